@@ -1,0 +1,13 @@
+/** Sizes past which input is refused with a LimitError. Each is far above real use. */
+export const LIMITS = {
+  /** Bytes or characters in a model file. */
+  fileSize: 256 * 2 ** 20,
+  /** Depth of an expression, which keeps every recursive walk within the stack. */
+  nesting: 200,
+  /** Terms created by multiplying out the products and powers of one model. */
+  expansion: 5_000_000,
+  /** Order of a matrix that is stored densely. */
+  denseDimension: 10_000,
+  /** Order of a matrix whose full eigendecomposition is needed. */
+  eigenDimension: 2_000,
+} as const;

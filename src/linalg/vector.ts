@@ -1,0 +1,21 @@
+export function dot(x: ArrayLike<number>, y: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
+  return sum;
+}
+
+/** out += scale * x */
+export function addScaled(out: Float64Array, scale: number, x: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] += scale * x[i];
+}
+
+/** The largest magnitude; NaN if any entry is NaN. */
+export function maxNorm(x: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
+  return largest;
+}
+
+export function clamp(t: number, lower: number, upper: number): number {
+  return t < lower ? lower : t > upper ? upper : t;
+}

@@ -1,0 +1,69 @@
+import type { SymmetricMatrix } from "../linalg/symmetric.js";
+import type { Constraint, Expression } from "./expression.js";
+import type { Box, Range, SeparableForm } from "./form.js";
+
+export type Sense = "minimize" | "maximize";
+
+/** Problem (3), given as arrays. The form has no blocks or links, and its objective is negated for "maximize". */
+export interface SeparableProblem {
+  readonly kind: "separable";
+  readonly sense: Sense;
+  readonly form: SeparableForm;
+}
+
+/** x'Mx + linear'x, where a null matrix is zero. */
+export interface Quadratic {
+  readonly matrix: SymmetricMatrix | null;
+  readonly linear: Float64Array;
+}
+
+export interface QuadraticRow extends Quadratic, Range {}
+
+/** Problem (40), given as arrays. As in a separable problem, the objective and constant are those to be minimized. */
+export interface QuadraticProblem {
+  readonly kind: "quadratic";
+  readonly sense: Sense;
+  readonly size: number;
+  readonly objective: Quadratic;
+  readonly constant: number;
+  readonly rows: readonly QuadraticRow[];
+  readonly box: Box | null;
+}
+
+/** What models written as expressions share. The objective is as written, whatever the sense. */
+export interface Model {
+  readonly sense: Sense;
+  /** The decision variables, in the order of the result's `x`. */
+  readonly variables: readonly string[];
+  readonly objective: Expression;
+  readonly constraints: readonly Constraint[];
+  /** The text into which the offsets `at` point, with lines ending in "\n". */
+  readonly source?: string;
+}
+
+/** A problem from a model file, from `composite`, or from `separable` with blocks. */
+export interface ExpressionProblem extends Model {
+  readonly kind: "expression";
+  /** Bounds stated apart from the constraints, as LP and MPS files state them. */
+  readonly box: Box | null;
+  /** Whether the names were made up for a problem given as arrays; the result then has no `values`. */
+  readonly anonymous: boolean;
+}
+
+/** A variable that is decided once the parameters it sees are known. */
+export interface Adjustable {
+  readonly variable: string;
+  readonly sees: readonly string[];
+  readonly at?: number;
+}
+
+/** A linear model whose constraints must hold for all parameters in a set, and whose objective is its worst case. */
+export interface RobustProblem extends Model {
+  readonly kind: "robust";
+  /** The names that occur in `uncertainty`. None is among `variables`. */
+  readonly parameters: readonly string[];
+  readonly uncertainty: readonly Constraint[];
+  readonly adjustable: readonly Adjustable[];
+}
+
+export type Problem = SeparableProblem | QuadraticProblem | ExpressionProblem | RobustProblem;
