@@ -17,5 +17,5 @@ export function maxNorm(x: ArrayLike<number>): number {
 }
 
 export function clamp(t: number, lower: number, upper: number): number {
-  return t < lower ? lower : t > upper ? upper : t;
+  return Math.min(Math.max(t, lower), upper);
 }
