@@ -1,0 +1,93 @@
+// Written here because the Cholesky factorization of ml-matrix takes 0.75 s at order 1000, several times this one.
+
+/**
+ * The row-major lower triangular L with A = LL', or undefined if A is not positive definite in floating point.
+ * Only the lower triangle of A is read.
+ */
+export function cholesky(values: Float64Array, size: number): Float64Array | undefined {
+  const factor = values.slice();
+  if (!choleskyInPlace(factor, size)) return undefined;
+  for (let i = 0; i < size; i++) factor.fill(0, i * size + i + 1, (i + 1) * size);
+  return factor;
+}
+
+/** Rows are taken this many at a time, so that a number read from memory is used as often. */
+const BLOCK = 4;
+
+/** Overwrites the lower triangle of A with L, and tells whether every pivot was positive. */
+export function choleskyInPlace(a: Float64Array, size: number): boolean {
+  for (let top = 0; top < size; top += BLOCK) {
+    const bottom = Math.min(top + BLOCK, size);
+    const blocked = bottom - top === BLOCK ? top : 0;
+    for (let j = 0; j < blocked; j += 2) eliminateTwoColumns(a, size, top, j);
+    for (let i = top; i < bottom; i++) if (!finishRow(a, size, i, blocked)) return false;
+  }
+  return true;
+}
+
+/** Columns j and j + 1 of four rows of L, with their eight inner products held in registers. */
+function eliminateTwoColumns(a: Float64Array, size: number, top: number, j: number): void {
+  const r0 = top * size;
+  const r1 = r0 + size;
+  const r2 = r1 + size;
+  const r3 = r2 + size;
+  const left = j * size;
+  const right = left + size;
+  let [p0, p1, p2, p3] = [a[r0 + j], a[r1 + j], a[r2 + j], a[r3 + j]];
+  let [q0, q1, q2, q3] = [a[r0 + j + 1], a[r1 + j + 1], a[r2 + j + 1], a[r3 + j + 1]];
+  for (let k = 0; k < j; k++) {
+    const p = a[left + k];
+    const q = a[right + k];
+    p0 -= a[r0 + k] * p;
+    q0 -= a[r0 + k] * q;
+    p1 -= a[r1 + k] * p;
+    q1 -= a[r1 + k] * q;
+    p2 -= a[r2 + k] * p;
+    q2 -= a[r2 + k] * q;
+    p3 -= a[r3 + k] * p;
+    q3 -= a[r3 + k] * q;
+  }
+  storePair(a, r0 + j, left + j, right + j, p0, q0);
+  storePair(a, r1 + j, left + j, right + j, p1, q1);
+  storePair(a, r2 + j, left + j, right + j, p2, q2);
+  storePair(a, r3 + j, left + j, right + j, p3, q3);
+}
+
+/** Solves with the 2 by 2 diagonal block of L whose rows start at `left` and `right`. */
+function storePair(a: Float64Array, at: number, left: number, right: number, p: number, q: number): void {
+  a[at] = p / a[left];
+  a[at + 1] = (q - a[at] * a[right]) / a[right + 1];
+}
+
+function finishRow(a: Float64Array, size: number, i: number, from: number): boolean {
+  const row = i * size;
+  for (let j = from; j <= i; j++) {
+    const other = j * size;
+    let rest = a[row + j];
+    for (let k = 0; k < j; k++) rest -= a[row + k] * a[other + k];
+    a[row + j] = j < i ? rest / a[other + j] : Math.sqrt(rest);
+  }
+  return a[row + i] > 0 && a[row + i] < Infinity;
+}
+
+/** Overwrites x with the solution y of Ly = x. */
+export function solveLower(factor: Float64Array, x: Float64Array): void {
+  const size = x.length;
+  for (let i = 0; i < size; i++) {
+    const row = i * size;
+    let rest = x[i];
+    for (let k = 0; k < i; k++) rest -= factor[row + k] * x[k];
+    x[i] = rest / factor[row + i];
+  }
+}
+
+/** Overwrites x with the solution y of L'y = x. */
+export function solveLowerTransposed(factor: Float64Array, x: Float64Array): void {
+  const size = x.length;
+  for (let i = size - 1; i >= 0; i--) {
+    const row = i * size;
+    const solved = x[i] / factor[row + i];
+    x[i] = solved;
+    for (let k = 0; k < i; k++) x[k] -= factor[row + k] * solved;
+  }
+}
