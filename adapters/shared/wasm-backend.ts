@@ -1,0 +1,49 @@
+import { messageOf } from "../../src/base/errors.js";
+import { type Budget, interruption, runAsync, type Steps } from "../../src/base/steps.js";
+import type { Backend, BackendSettings, ConePoint, ConeSolution } from "../../src/conic/backend.js";
+import { defectOf } from "../../src/conic/defects.js";
+import type { ConeProgram } from "../../src/conic/program.js";
+import { rescale } from "./scaling.js";
+
+/** The settings of one solve, with its time limit turned into a deadline. */
+export type Run = Budget & Omit<BackendSettings, "timeLimit">;
+
+interface WasmSolver<Instance> {
+  readonly name: string;
+  readonly module: string;
+  load(): Promise<Instance>;
+  /** The program is well formed and scaled, and the start, if there is one, fits it. */
+  solve(instance: Instance, program: ConeProgram, run: Run): Steps<ConeSolution>;
+}
+
+/** What the WASM solvers share: loading on first use, checked and scaled input, and faults reported as "failed". */
+export function wasmBackend<Instance>({ name, module, load, solve }: WasmSolver<Instance>): Backend {
+  let current: Promise<Instance> | undefined;
+  return {
+    name,
+    module,
+    async solve(program, settings) {
+      const budget = { deadline: performance.now() + settings.timeLimit * 1000, signal: settings.signal };
+      let stage = "could not read the program";
+      try {
+        const refusal = interruption(budget) ?? defectOf(program);
+        if (refusal) return { status: "failed", reason: refusal };
+        const scaled = rescale(program);
+        const start = settings.start && fits(settings.start, program) ? scaled.carry(settings.start) : undefined;
+        stage = "could not be loaded";
+        current ??= load();
+        const instance = await current;
+        stage = "crashed";
+        return scaled.restore(await runAsync(solve(instance, scaled.program, { ...settings, ...budget, start })));
+      } catch (error) {
+        // A trap leaves the instance's heap in an unknown state, and a failed load may succeed later.
+        current = undefined;
+        return { status: "failed", reason: `${name} ${stage}: ${messageOf(error)}` };
+      }
+    },
+  };
+}
+
+function fits({ x, y }: ConePoint, { A }: ConeProgram): boolean {
+  return x.length === A.columns && y.length === A.rows && x.every(Number.isFinite) && y.every(Number.isFinite);
+}
