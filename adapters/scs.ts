@@ -4,12 +4,15 @@ import type { ConeProgram } from "../src/conic/program.js";
 import { addProduct, fromTriplets } from "../src/linalg/sparse.js";
 import { type Run, wasmBackend } from "./shared/wasm-backend.js";
 
-type Iterate = Readonly<Record<"x" | "y" | "s", ArrayLike<number>>>;
+interface Iterate extends Readonly<Record<"x" | "y" | "s", ArrayLike<number>>> {
+  /** The step size that SCS had adapted to. */
+  readonly info?: { readonly scale: number };
+}
 
 /** The iterate is there only when the status is positive. */
 interface Answer extends Iterate {
   readonly statusVal: number;
-  readonly info: Readonly<Record<"iter" | "pobj" | "dobj" | "resPri" | "resDual", number> & { status: string }>;
+  readonly info: Record<"iter" | "scale" | "pobj" | "gap" | "resPri" | "resDual", number> & { status: string };
 }
 
 interface Scs {
@@ -20,7 +23,7 @@ interface Scs {
 
 const STATUS = { solved: 1, limitReached: 2, unbounded: -1, infeasible: -2, failed: -4 } as const;
 
-/** Each slice refactorizes and relearns its step size, so the first is long enough for most programs. */
+/** Each slice factorizes anew, so the first is long enough for most programs. */
 const FIRST_SLICE = 500;
 /** Slices double in length; seven make 63,500 iterations. */
 const MOST_SLICES = 7;
@@ -81,6 +84,7 @@ function runSlice(instance: Scs, program: ConeProgram, run: Run, length: number,
     epsInfeas: CERTIFICATE_TOLERANCE,
     maxIters: length,
     warmStart: start !== undefined,
+    ...(start?.info && { scale: start.info.scale }),
     // Zero means no limit.
     timeLimitSecs: seconds === Infinity ? 0 : Math.max(seconds, Number.EPSILON),
   });
@@ -132,9 +136,9 @@ function verdictOf(answer: Answer, program: ConeProgram): ConeSolution | undefin
   }
 }
 
-function errorOf({ statusVal, info: { pobj, dobj, resPri, resDual } }: Answer): number {
+function errorOf({ statusVal, info: { pobj, gap, resPri, resDual } }: Answer): number {
   if (statusVal !== STATUS.limitReached) return Infinity;
-  return Math.max(resPri, resDual, Math.abs(pobj - dobj) / (1 + Math.abs(pobj)));
+  return Math.max(resPri, resDual, gap / (1 + Math.abs(pobj)));
 }
 
 function pointOf({ x, y }: Iterate, { A }: ConeProgram): ConePoint {

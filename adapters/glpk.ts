@@ -1,0 +1,119 @@
+import { type Budget, interruption, secondsLeft } from "../src/base/steps.js";
+import type { Backend } from "../src/conic/backend.js";
+import { solveByCuts } from "./outer/index.js";
+import { type LinearAnswer, type LinearProgram, pivotLimit } from "./outer/linear.js";
+import { importInNode } from "./shared/import-in-node.js";
+import { wasmBackend } from "./shared/wasm-backend.js";
+
+interface Result {
+  readonly status: number;
+  readonly vars: Readonly<Record<string, number>>;
+  readonly dual: Readonly<Record<string, number>>;
+}
+
+/** What we use of glpk.js. It is optional, so its own types may be absent. */
+interface Glpk {
+  solve(model: object, options: object): { readonly result: Result };
+}
+
+const MINIMIZE = 1;
+const BOUND = { free: 1, lower: 2, upper: 3, both: 4, fixed: 5 } as const;
+const STATUS = { undefined: 1, infeasible: 4, optimal: 5, unbounded: 6 } as const;
+
+/** GLPK's tolerances are fixed at 1e-7. With the costs and right sides this much larger they act as 1e-10. */
+const MAGNIFICATION = 1024;
+/** GLPK counts milliseconds in 32 bits. */
+const MOST_SECONDS = 2e6;
+
+let solving = false;
+
+async function load(): Promise<Glpk> {
+  const { default: create } = await importInNode<{ default(): Promise<Glpk> }>("glpk.js/node").catch((error) => {
+    if (error?.code !== "ERR_MODULE_NOT_FOUND") throw error;
+    throw new Error('it is an optional dependency under GPL-3.0; install it with "npm install glpk.js"');
+  });
+  // GLPK prints its internal errors, and takes no option but the console methods that it finds while it loads.
+  const { log, error } = console;
+  const hushed =
+    (print: typeof log): typeof log =>
+    (...parts) =>
+      solving ? undefined : print(...parts);
+  Object.assign(console, { log: hushed(log), error: hushed(error) });
+  return create().finally(() => Object.assign(console, { log, error }));
+}
+
+/** The only way out of the package's pivoting loop is to throw from its callback. */
+class Halt extends Error {}
+
+function solveLinear(instance: Glpk, program: LinearProgram, budget: Budget): LinearAnswer {
+  const slice = Math.ceil(pivotLimit(program) / 10);
+  let slices = 0;
+  const call = ({ status }: Result) => {
+    if (Object.values<number>(STATUS).includes(status)) return;
+    // The package makes its nth slice n + 1 times as long as asked, so three come to nearly the limit.
+    const reason = interruption(budget) ?? (++slices === 3 ? "glpk is cycling" : undefined);
+    if (reason) throw new Halt(reason);
+  };
+  // Presolve can return a wrong optimum, and it does not tell infeasible from unbounded.
+  const options = {
+    presol: false,
+    msglev: 0,
+    tmlim: Math.min(secondsLeft(budget), MOST_SECONDS),
+    cb: { call, each: slice },
+  };
+  solving = true;
+  try {
+    return answerOf(instance.solve(modelOf(program), options).result, program);
+  } catch (error) {
+    if (error instanceof Halt) return { status: "failed", reason: error.message };
+    throw error;
+  } finally {
+    solving = false;
+  }
+}
+
+function modelOf({ cost, lower, upper, rows }: LinearProgram) {
+  const vars = Array.from(cost, (value, j) => ({ name: `${j}`, coef: MAGNIFICATION * value }));
+  return {
+    name: "program",
+    objective: { direction: MINIMIZE, name: "cost", vars },
+    subjectTo: rows.map(({ variables, weights, constant, equality }, i) => ({
+      name: `${i}`,
+      vars: variables.map((j, k) => ({ name: `${j}`, coef: weights[k] })),
+      bnds: boundsOf(-constant, equality ? -constant : Infinity),
+    })),
+    // Every column is listed, since one that is not would be nonnegative.
+    bounds: vars.map(({ name }, j) => ({ name, ...boundsOf(lower[j], upper[j]) })),
+  };
+}
+
+function boundsOf(lower: number, upper: number) {
+  const [lb, ub] = [MAGNIFICATION * lower, MAGNIFICATION * upper];
+  if (lb === -Infinity) return ub === Infinity ? { type: BOUND.free, lb: 0, ub: 0 } : { type: BOUND.upper, lb: 0, ub };
+  if (ub === Infinity) return { type: BOUND.lower, lb, ub: 0 };
+  return { type: lb === ub ? BOUND.fixed : BOUND.both, lb, ub };
+}
+
+function answerOf({ status, vars, dual }: Result, { cost, rows }: LinearProgram): LinearAnswer {
+  if (status === STATUS.infeasible) return { status: "infeasible" };
+  if (status === STATUS.unbounded) return { status: "unbounded" };
+  if (status !== STATUS.optimal) return { status: "failed", reason: "glpk ran into numerical trouble" };
+  return {
+    status: "optimal",
+    x: cost.map((_, j) => vars[j] / MAGNIFICATION),
+    y: Float64Array.from(rows, (_, i) => dual[i] / MAGNIFICATION),
+  };
+}
+
+export const glpk: Backend = wasmBackend({
+  name: "glpk",
+  module: import.meta.url,
+  load,
+  solve(instance, program, run) {
+    // The package keeps nothing from one solve to the next.
+    const session = { solve: solveLinear.bind(undefined, instance), close: () => undefined };
+    return solveByCuts(() => session, program, run);
+  },
+});
+
+export default glpk;

@@ -1,0 +1,55 @@
+import { InputError, UnsupportedError } from "../base/errors.js";
+import { defectOf } from "../conic/defects.js";
+import { type ConeProgram, isLinear } from "../conic/program.js";
+import { transpose } from "../linalg/sparse.js";
+
+/** Some readers limit the length of a line to a few hundred characters. */
+const LINE_WIDTH = 100;
+
+/**
+ * A linear program in the CPLEX LP format, with columns x0, x1, ... and rows r0, r1, ... Numbers read back exactly.
+ * With `negate` it is written as the maximization of the negated objective.
+ */
+export function writeLp(program: ConeProgram, { negate = false }: { readonly negate?: boolean } = {}): string {
+  const defect = defectOf(program);
+  if (defect) throw new InputError("program", defect);
+  if (!isLinear(program)) {
+    throw new UnsupportedError("the LP format holds only linear programs, and this one has cones; write it as CBF");
+  }
+  const sign = negate ? -1 : 1;
+  // Readers number the columns as they meet them, so the objective lists all. A row cannot be written without one.
+  const cost = program.c.length > 0 ? Array.from(program.c) : [0];
+  const objective = cost.map((value, j) => `${signed(sign * value)} x${j}`);
+  const offset = program.offset === 0 ? [] : [signed(sign * program.offset)];
+  return [
+    negate ? "Maximize" : "Minimize",
+    wrapped(["obj:", ...objective, ...offset]),
+    "Subject To",
+    ...rowLines(program),
+    "Bounds",
+    ...cost.map((_, j) => ` x${j} free`),
+    "End\n",
+  ].join("\n");
+}
+
+function rowLines({ A, b, cones }: ConeProgram): string[] {
+  const { start, index, values } = transpose(A);
+  return Array.from(b, (side, i) => {
+    const terms: string[] = [];
+    for (let k = start[i]; k < start[i + 1]; k++) if (values[k] !== 0) terms.push(`${signed(values[k])} x${index[k]}`);
+    return wrapped([`r${i}:`, ...(terms.length > 0 ? terms : ["0 x0"]), `${i < cones.zero ? "=" : "<="} ${side}`]);
+  });
+}
+
+function signed(value: number): string {
+  return `${value < 0 ? "-" : "+"} ${Math.abs(value)}`;
+}
+
+function wrapped(parts: readonly string[]): string {
+  const lines = [""];
+  for (const part of parts) {
+    if (lines[lines.length - 1].length + 1 + part.length > LINE_WIDTH) lines.push("  ");
+    lines[lines.length - 1] += ` ${part}`;
+  }
+  return lines.join("\n");
+}
