@@ -6,6 +6,8 @@ export interface PivotRule {
   readonly signs: Int8Array;
   readonly threshold: number;
   readonly replacement: number;
+  /** A factor on both, for each row. */
+  readonly scales?: Float64Array;
 }
 
 /** P A P' = L D L' for symmetric matrices of one pattern, with P chosen for sparsity alone and D diagonal. */
@@ -27,14 +29,19 @@ export class SparseLdl {
   /** Counts the positive pivots, or gives undefined at one that is zero or not finite. */
   factor(values: Float64Array, pivots?: PivotRule): { positive: number } | undefined {
     const { order, start, index, slot } = this.pattern;
-    const { entries } = this;
+    const { entries, work } = this;
+    work.fill(0);
     entries.fill(0);
     for (let k = 0; k < slot.length; k++) entries[slot[k]] = values[k];
     let positive = 0;
     for (let j = 0; j < order.length; j++) {
       let pivot = entries[start[j]];
-      if (pivots && pivots.signs[order[j]] * pivot <= pivots.threshold)
-        pivot = pivots.signs[order[j]] * pivots.replacement;
+      if (pivots) {
+        const sign = pivots.signs[order[j]];
+        const scale = pivots.scales ? pivots.scales[order[j]] : 1;
+        if (sign * pivot <= Math.max(pivots.threshold * scale, G.n1 * work[j]))
+          pivot = sign * Math.max(pivots.replacement * scale, G.n2 * work[j]);
+      }
       if (pivot === 0 || !Number.isFinite(pivot)) return undefined;
       if (pivot > 0) positive++;
       entries[start[j]] = pivot;
@@ -44,6 +51,7 @@ export class SparseLdl {
           while (index[target] !== index[q]) target++;
           entries[target] -= ratio * entries[q];
         }
+        work[index[p]] += Math.abs(ratio * entries[p]);
         entries[p] = ratio;
       }
     }
@@ -68,3 +76,4 @@ export class SparseLdl {
     }
   }
 }
+export const G = { n1: 1e-15, n2: 1e-13 };

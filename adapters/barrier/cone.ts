@@ -1,0 +1,29 @@
+/** Slacks s and multipliers z for all rows, or a change of them. */
+export interface Pair {
+  readonly s: Float64Array;
+  readonly z: Float64Array;
+}
+
+/**
+ * The algebra of all the cones of one kind, each method acting on their rows alone.
+ * With f the barrier of the dual cone, the central path is s = -mu f'(z). A step obeys ds + H dz = -g,
+ * where the scaling H is positive definite with H z = s.
+ */
+export interface ConeKind {
+  /** The value of s'z / mu on the central path. */
+  readonly degree: number;
+  /** Writes the point of the central path that has s = z and mu = 1. */
+  center(unit: Float64Array): void;
+  /**
+   * Writes H into the shared `Scaling`. Returns the least local value of mu, which equals mu on the central path and
+   * falls to zero at the boundary. The result is not positive, or is NaN, for a point that is not interior.
+   */
+  scale(point: Pair): number;
+  /**
+   * Writes g = s + mu f'(z) + the second-order term of the path along `affine`, for the point last scaled.
+   * For one nonnegative row this is s - mu / z + ds dz / z.
+   */
+  correct(g: Float64Array, point: Pair, affine: Pair, mu: number): void;
+  /** The longest step, up to `limit`, that keeps s in the cone and z in its dual. */
+  stepLimit(point: Pair, step: Pair, limit: number): number;
+}

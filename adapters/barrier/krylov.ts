@@ -1,0 +1,66 @@
+import { addScaled, dot, maxNorm } from "../../src/linalg/vector.js";
+import { T } from "./tune.js";
+
+/** A linear system, with an approximate inverse. */
+export interface LinearSystem {
+  multiply(out: Float64Array, v: Float64Array): void;
+  /** In place. */
+  solveRoughly(rhs: Float64Array): void;
+}
+
+/**
+ * Iterative refinement that takes the best combination of all its corrections (generalized conjugate residuals).
+ * Plain refinement crawls along a direction that regularization has damped; this spends one step on it.
+ */
+export class Refinement {
+  private readonly residual: Float64Array;
+  /** Corrections, and their weighted images, which are orthonormal. They are allocated on first use. */
+  private readonly steps: { correction: Float64Array; image: Float64Array }[] = [];
+
+  /** @param weights The reciprocal of the size against which each equation's residual is judged. */
+  constructor(
+    private readonly system: LinearSystem,
+    private readonly weights: Float64Array,
+  ) {
+    this.residual = new Float64Array(weights.length);
+  }
+
+  /** Refines until no weighted residual exceeds `accuracy`, if it can. Returns the largest that is left. */
+  solve(solution: Float64Array, rhs: Float64Array, accuracy: number): number {
+    const { system, weights, residual } = this;
+    solution.set(rhs);
+    system.solveRoughly(solution);
+    system.multiply(residual, solution);
+    for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
+    let error = maxNorm(residual);
+    for (let k = 0; k < T.kry && error > accuracy && this.improve(solution, k); k++) error = maxNorm(residual);
+    return error;
+  }
+
+  private improve(solution: Float64Array, k: number): boolean {
+    const { system, weights, residual, steps } = this;
+    steps[k] ??= { correction: new Float64Array(weights.length), image: new Float64Array(weights.length) };
+    const { correction, image } = steps[k];
+    for (let i = 0; i < weights.length; i++) correction[i] = residual[i] / weights[i];
+    system.solveRoughly(correction);
+    system.multiply(image, correction);
+    for (let i = 0; i < weights.length; i++) image[i] *= weights[i];
+    const before = dot(image, image);
+    for (let j = 0; j < k; j++) {
+      const overlap = dot(image, steps[j].image);
+      addScaled(image, -overlap, steps[j].image);
+      addScaled(correction, -overlap, steps[j].correction);
+    }
+    const squares = dot(image, image);
+    if (!(squares > 1e-20 * before)) return false;
+    const unit = 1 / Math.sqrt(squares);
+    const length = dot(image, residual) * unit;
+    for (let i = 0; i < weights.length; i++) {
+      correction[i] *= unit;
+      image[i] *= unit;
+      solution[i] += length * correction[i];
+      residual[i] -= length * image[i];
+    }
+    return true;
+  }
+}

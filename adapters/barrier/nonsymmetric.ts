@@ -1,0 +1,207 @@
+import type { ConeKind, Pair } from "./cone.js";
+import { LocalBarrier } from "./local-barrier.js";
+import type { Scaling } from "./scaling.js";
+import type { Shape } from "./shapes.js";
+
+/** Nearer to its central ray than this, a cone's second secant equation is mostly rounding and is left out. */
+const CENTRAL = 1e-6;
+
+/** The step to the boundary is found to a thousandth of itself; only 99% of it is taken in any case. */
+const STEP_ACCURACY = 1e-3;
+const BISECTIONS = 40;
+
+/**
+ * Exponential or power cones, the blocks `from` to `from + count - 1` of the scaling. The scaling and the corrector
+ * are those of Dahl and Andersen (2022), worked out in the normal coordinates where the Hessian of the barrier is I.
+ */
+export class NonsymmetricCones implements ConeKind {
+  readonly degree: number;
+  private readonly barrier = new LocalBarrier();
+  private readonly s = new Float64Array(3);
+  private readonly z = new Float64Array(3);
+  private readonly u = new Float64Array(3);
+  private readonly v = new Float64Array(3);
+  /** The lower triangle of H in normal coordinates, by columns. */
+  private readonly h = new Float64Array(6);
+  private readonly firstRow: number;
+  private readonly qRow: number;
+  private readonly rRow: number;
+
+  constructor(
+    private readonly scaling: Scaling,
+    private readonly shape: Shape,
+    private readonly from: number,
+    private readonly count: number,
+  ) {
+    this.degree = 3 * count;
+    this.firstRow = scaling.first[from];
+    this.qRow = shape.qRow;
+    this.rRow = 3 - shape.qRow;
+  }
+
+  center(unit: Float64Array): void {
+    for (let k = 0; k < this.count; k++) {
+      this.shape.center(this.u, k);
+      this.store(unit, this.firstRow + 3 * k, this.u, 1);
+    }
+  }
+
+  scale(point: Pair): number {
+    const { shape, barrier, s, z, u: shadow } = this;
+    let least = Number.POSITIVE_INFINITY;
+    for (let k = 0; k < this.count; k++) {
+      this.load(s, point.s, k);
+      this.expand(point, k);
+      if (!(shape.hasPrimal(s, k) && barrier.isInterior())) return 0;
+      shape.conjugate(shadow, s, k);
+      barrier.primalToNormal(s);
+      barrier.dualToNormal(z);
+      barrier.dualToNormal(shadow);
+      least = Math.min(least, 3 / dot3(z, shadow));
+      this.fitSecants();
+      if (!this.writeScaling(k)) return 0;
+    }
+    return least;
+  }
+
+  /** The second-order term is -f'''(z)[dz, f''(z)^-1 ds] / 2. */
+  correct(g: Float64Array, point: Pair, affine: Pair, mu: number): void {
+    const { barrier, s, z, u, v } = this;
+    for (let k = 0; k < this.count; k++) {
+      this.expand(point, k);
+      this.load(u, affine.z, k);
+      this.load(v, affine.s, k);
+      barrier.primalToNormal(v);
+      barrier.dualFromNormal(v);
+      barrier.thirdDerivative(z, u, v);
+      barrier.negativeGradient(u);
+      this.load(s, point.s, k);
+      for (let i = 0; i < 3; i++) s[i] += z[i] - mu * u[i];
+      this.store(g, this.firstRow + 3 * k, s, 1);
+    }
+  }
+
+  stepLimit(point: Pair, step: Pair, limit: number): number {
+    let longest = limit;
+    for (let k = 0; k < this.count; k++) {
+      if (this.allows(point, step, longest, k)) continue;
+      let outside = longest;
+      longest = 0;
+      for (let i = 0; i < BISECTIONS && outside - longest > STEP_ACCURACY * outside; i++) {
+        const middle = (longest + outside) / 2;
+        if (this.allows(point, step, middle, k)) longest = middle;
+        else outside = middle;
+      }
+    }
+    return longest;
+  }
+
+  private allows(point: Pair, step: Pair, length: number, k: number): boolean {
+    const { s, z, u, v } = this;
+    this.load(s, point.s, k);
+    this.load(z, point.z, k);
+    this.load(u, step.s, k);
+    this.load(v, step.z, k);
+    for (let i = 0; i < 3; i++) {
+      s[i] += length * u[i];
+      z[i] += length * v[i];
+    }
+    return this.shape.hasPrimal(s, k) && this.shape.hasDual(z, k);
+  }
+
+  private expand(point: Pair, k: number): void {
+    const { barrier, z } = this;
+    this.load(z, point.z, k);
+    barrier.p = z[0];
+    barrier.q = z[1];
+    this.shape.expand(barrier, z, k);
+    barrier.factor();
+  }
+
+  /**
+   * The H nearest to mu I that takes z to s and the shadow, the conjugate point of s, to -f'(z), which is z here:
+   * s s' / (3 mu) + e e' / e'(z - mu shadow) + mu a a', with e = s - mu z and a the unit normal to z and the shadow.
+   */
+  private fitSecants(): void {
+    const { s, z, u: shadow, v, h } = this;
+    const mu = dot3(s, z) / dot3(z, z);
+    h.fill(0);
+    addSquare(h, s, 1 / dot3(s, z));
+    for (let i = 0; i < 3; i++) v[i] = s[i] - mu * z[i];
+    const offCenter = -dot3(v, shadow);
+    if (offCenter > CENTRAL && mu * dot3(z, shadow) > 3 + CENTRAL) {
+      addSquare(h, v, 1 / (mu * offCenter));
+      v[0] = z[1] * shadow[2] - z[2] * shadow[1];
+      v[1] = z[2] * shadow[0] - z[0] * shadow[2];
+      v[2] = z[0] * shadow[1] - z[1] * shadow[0];
+      addSquare(h, v, mu / dot3(v, v));
+    } else {
+      addSquare(h, z, -mu / dot3(z, z));
+      h[0] += mu;
+      h[3] += mu;
+      h[5] += mu;
+    }
+  }
+
+  /** With H = L D L' in normal coordinates, the inverse of T is R'L. False if rounding has left H indefinite. */
+  private writeScaling(k: number): boolean {
+    const { h, u: row, v: column } = this;
+    const l10 = h[1] / h[0];
+    const l20 = h[2] / h[0];
+    const d1 = h[3] - l10 * h[1];
+    const l21 = (h[4] - l10 * h[2]) / d1;
+    const d2 = h[5] - l20 * h[2] - l21 * l21 * d1;
+    set3(row, 1, 0, 0);
+    set3(column, 1, l10, l20);
+    this.writeAxis(k, 0, h[0]);
+    set3(row, -l10, 1, 0);
+    set3(column, 0, 1, l21);
+    this.writeAxis(k, 1, d1);
+    set3(row, l10 * l21 - l20, -l21, 1);
+    set3(column, 0, 0, 1);
+    this.writeAxis(k, 2, d2);
+    return h[0] > 0 && d1 > 0 && d2 > 0;
+  }
+
+  private writeAxis(k: number, axis: number, pivot: number): void {
+    const { barrier, scaling, u: row, v: column } = this;
+    const at = scaling.offset[this.from + k] + 3 * axis;
+    barrier.dualFromNormal(row);
+    barrier.primalFromNormal(column);
+    const length = Math.sqrt(dot3(row, row));
+    this.store(scaling.basis, at, row, 1 / length);
+    this.store(scaling.inverse, at, column, length);
+    scaling.diagonal[this.firstRow + 3 * k + axis] = pivot / (length * length);
+  }
+
+  private load(triple: Float64Array, rows: Float64Array, k: number): void {
+    const at = this.firstRow + 3 * k;
+    set3(triple, rows[at], rows[at + this.qRow], rows[at + this.rRow]);
+  }
+
+  private store(rows: Float64Array, at: number, triple: Float64Array, scale: number): void {
+    rows[at] = scale * triple[0];
+    rows[at + this.qRow] = scale * triple[1];
+    rows[at + this.rRow] = scale * triple[2];
+  }
+}
+
+function set3(out: Float64Array, a: number, b: number, c: number): void {
+  out[0] = a;
+  out[1] = b;
+  out[2] = c;
+}
+
+function dot3(a: Float64Array, b: Float64Array): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/** lower += weight v v' */
+function addSquare(lower: Float64Array, v: Float64Array, weight: number): void {
+  lower[0] += weight * v[0] * v[0];
+  lower[1] += weight * v[0] * v[1];
+  lower[2] += weight * v[0] * v[2];
+  lower[3] += weight * v[1] * v[1];
+  lower[4] += weight * v[1] * v[2];
+  lower[5] += weight * v[2] * v[2];
+}

@@ -1,0 +1,87 @@
+import type { ConeSolution } from "../../src/conic/backend.js";
+import { maxNorm } from "../../src/linalg/vector.js";
+import { type Equilibrated, multiplied } from "./equilibrate.js";
+import type { Iterate } from "./iterate.js";
+import type { Errors } from "./residuals.js";
+
+type Outcome = keyof Errors;
+
+/** In order of preference: a program that is infeasible may have a ray as well. */
+const OUTCOMES: readonly Outcome[] = ["solved", "infeasible", "unbounded"];
+
+/** Iterations in which no error falls by a tenth, after which rounding is taken to have won. */
+const PATIENCE = 8;
+const GAIN = 0.9;
+
+/** A certificate that has stopped improving is accepted at this error. */
+const ROUGH_CERTIFICATE = 1e-5;
+
+/** Keeps the best evidence so far for each outcome, in the units of the original program. */
+export class Progress {
+  private readonly least = { solved: Infinity, infeasible: Infinity, unbounded: Infinity };
+  private readonly x: Float64Array;
+  private readonly y: Float64Array;
+  private rays: { x?: Float64Array; y?: Float64Array } = {};
+  private idle = 0;
+  private tau = 1;
+  private previous = Infinity;
+
+  constructor(
+    private readonly scaled: Equilibrated,
+    private readonly tolerance: number,
+  ) {
+    this.x = new Float64Array(scaled.xScale.length);
+    this.y = new Float64Array(scaled.yScale.length);
+  }
+
+  record(point: Iterate, errors: Errors): void {
+    const { least, scaled } = this;
+    const gained = OUTCOMES.some((outcome) => errors[outcome] < GAIN * least[outcome]);
+    const gap = point.complementarity();
+    this.idle = gained || (least.solved > 1e-4 && gap < GAIN * this.previous && gap > 1e-40) ? 0 : this.idle + 1;
+    this.previous = Math.min(gap, this.previous);
+    if (errors.solved < least.solved) {
+      this.x.set(point.x);
+      this.y.set(point.z);
+      this.tau = point.tau;
+    }
+    if (errors.infeasible < Math.min(least.infeasible, ROUGH_CERTIFICATE))
+      this.rays.y = unitRay(point.z, scaled.yScale);
+    if (errors.unbounded < Math.min(least.unbounded, ROUGH_CERTIFICATE)) this.rays.x = unitRay(point.x, scaled.xScale);
+    for (const outcome of OUTCOMES) if (errors[outcome] < least[outcome]) least[outcome] = errors[outcome];
+  }
+
+  hasStalled(): boolean {
+    return this.idle >= PATIENCE;
+  }
+
+  /** The answer, once one has reached the tolerance. */
+  answer(): ConeSolution | undefined {
+    if (this.least.solved <= this.tolerance) return { status: "solved", ...this.best() };
+    return this.certificate(Math.min(this.tolerance, 1e-9));
+  }
+
+  /** The most that can be said when no more progress is possible. */
+  settle(): ConeSolution {
+    const reason = `progress stalled at a relative error of ${this.least.solved.toExponential(1)}`;
+    return this.certificate(Math.min(ROUGH_CERTIFICATE, this.least.solved)) ?? this.stop(reason);
+  }
+
+  stop(reason: string): ConeSolution {
+    return { status: "stopped", reason, ...this.best() };
+  }
+
+  private certificate(accuracy: number): ConeSolution | undefined {
+    if (this.least.infeasible < accuracy) return { status: "infeasible", y: this.rays.y };
+    return this.least.unbounded < accuracy ? { status: "unbounded", x: this.rays.x } : undefined;
+  }
+
+  private best(): { x: Float64Array; y: Float64Array } {
+    const { xScale, yScale } = this.scaled;
+    return { x: multiplied(this.x, xScale, 1 / this.tau), y: multiplied(this.y, yScale, 1 / this.tau) };
+  }
+}
+
+function unitRay(ray: Float64Array, scale: Float64Array): Float64Array {
+  return multiplied(ray, scale, 1 / maxNorm(multiplied(ray, scale)));
+}

@@ -1,0 +1,183 @@
+import type { ConeKind, Pair } from "./cone.js";
+import { isDense, type Scaling } from "./scaling.js";
+
+/**
+ * The first `degree` blocks of the scaling, as cones v0 >= |v1| with det v = v0^2 - |v1|^2 and the barrier
+ * -log(det z) / 2. The scaling is that of Nesterov and Todd, H = W^2 with W z = W^-1 s = lambda. Here W = eta B(w),
+ * where the hyperbolic rotation B(w) takes (1, 0) to the point w of determinant 1.
+ */
+export class SecondOrderCones implements ConeKind {
+  private readonly w: Float64Array;
+  private readonly lambda: Float64Array;
+  /** The square root of each determinant. */
+  private readonly sRoot: Float64Array;
+  private readonly zRoot: Float64Array;
+  private readonly work: Float64Array;
+
+  constructor(
+    private readonly scaling: Scaling,
+    readonly degree: number,
+  ) {
+    const end = scaling.first[degree];
+    this.w = new Float64Array(end);
+    this.lambda = new Float64Array(end);
+    this.work = new Float64Array(end);
+    this.sRoot = new Float64Array(degree);
+    this.zRoot = new Float64Array(degree);
+  }
+
+  center(unit: Float64Array): void {
+    for (let k = 0; k < this.degree; k++) unit[this.scaling.first[k]] = 1;
+  }
+
+  scale({ s, z }: Pair): number {
+    const { w, lambda } = this;
+    const { first } = this.scaling;
+    let least = Number.POSITIVE_INFINITY;
+    for (let k = 0; k < this.degree; k++) {
+      const head = first[k];
+      const end = first[k + 1];
+      const sRoot = rootDeterminant(s, head, end);
+      const zRoot = rootDeterminant(z, head, end);
+      const sUnit = 1 / sRoot;
+      const zUnit = 1 / zRoot;
+      const cosh = Math.max(1, (s[head] * z[head] + tailDot(s, z, head, end)) * sUnit * zUnit);
+      const gamma = Math.sqrt((1 + cosh) / 2);
+      const sShare = (gamma + z[head] * zUnit) / (s[head] * sUnit + z[head] * zUnit + 2 * gamma);
+      for (let i = head + 1; i < end; i++) {
+        w[i] = (s[i] * sUnit - z[i] * zUnit) / (2 * gamma);
+        lambda[i] = sShare * s[i] * sUnit + (1 - sShare) * z[i] * zUnit;
+      }
+      lambda[head] = gamma;
+      this.sRoot[k] = sRoot;
+      this.zRoot[k] = zRoot;
+      this.writeScaling(k);
+      least = Math.min(least, (sRoot * zRoot) / cosh);
+    }
+    return least;
+  }
+
+  /** The second-order term is W (lambda \ (W^-1 ds o W dz)), with o the Jordan product and \ its inverse. */
+  correct(g: Float64Array, { s, z }: Pair, affine: Pair, mu: number): void {
+    const { w, lambda, work } = this;
+    const { first } = this.scaling;
+    for (let k = 0; k < this.degree; k++) {
+      const head = first[k];
+      const end = first[k + 1];
+      rotate(g, affine.s, w, -1, head, end);
+      rotate(work, affine.z, w, 1, head, end);
+      const product = g[head] * work[head] + tailDot(g, work, head, end);
+      for (let i = head + 1; i < end; i++) g[i] = g[head] * work[i] + work[head] * g[i];
+      // The stored lambda has determinant 1; the factor that it lacks, and eta, come to 1 / zRoot.
+      g[head] = lambda[head] * product - tailDot(lambda, g, head, end);
+      for (let i = head + 1; i < end; i++) g[i] = (g[i] - g[head] * lambda[i]) / lambda[head];
+      rotate(g, g, w, 1, head, end);
+      const unit = 1 / this.zRoot[k];
+      g[head] = s[head] + (g[head] - mu * unit * z[head]) * unit;
+      for (let i = head + 1; i < end; i++) g[i] = s[i] + (g[i] + mu * unit * z[i]) * unit;
+    }
+  }
+
+  stepLimit(point: Pair, step: Pair, limit: number): number {
+    const { first } = this.scaling;
+    let rate = 1 / limit;
+    for (let k = 0; k < this.degree; k++) {
+      rate = Math.max(rate, approachRate(point.s, step.s, this.sRoot[k], first[k], first[k + 1]));
+      rate = Math.max(rate, approachRate(point.z, step.z, this.zRoot[k], first[k], first[k + 1]));
+    }
+    return 1 / rate;
+  }
+
+  /** With u = w1 / |w1| and r = w0 + |w1|, H / eta^2 is r^2 along (1, u), 1 / r^2 along (1, -u), and 1 elsewhere. */
+  private writeScaling(k: number): void {
+    const { w, work: u } = this;
+    const { first, diagonal } = this.scaling;
+    const head = first[k];
+    const end = first[k + 1];
+    const norm = Math.sqrt(tailDot(w, w, head, end));
+    const etaSquared = this.sRoot[k] / this.zRoot[k];
+    w[head] = Math.sqrt(1 + norm * norm);
+    for (let i = head; i < end; i++) {
+      u[i] = norm > 0 ? w[i] / norm : Number(i === head + 1);
+      diagonal[i] = etaSquared;
+    }
+    const stretch = (w[head] + norm) ** 2;
+    if (isDense(end - head)) this.writeEigenvectors(k, stretch);
+    else this.writeRankTwo(k, stretch);
+  }
+
+  private writeEigenvectors(k: number, stretch: number): void {
+    const { work: u } = this;
+    const { first, offset, diagonal, basis, inverse } = this.scaling;
+    const head = first[k];
+    const size = first[k + 1] - head;
+    const at = offset[k];
+    if (size === 1) {
+      basis[at] = inverse[at] = 1;
+      return;
+    }
+    diagonal[head] *= stretch;
+    diagonal[head + 1] /= stretch;
+    basis[at] = basis[at + size] = Math.SQRT1_2;
+    for (let j = 1; j < size; j++) {
+      basis[at + j] = Math.SQRT1_2 * u[head + j];
+      basis[at + size + j] = -basis[at + j];
+    }
+    // The other rows come from the Householder reflection that takes u to the first axis.
+    const lead = Math.abs(u[head + 1]) + 1;
+    u[head + 1] = u[head + 1] < 0 ? -lead : lead;
+    for (let i = 2; i < size; i++) {
+      const weight = u[head + i] / lead;
+      for (let j = 1; j < size; j++) basis[at + i * size + j] = (i === j ? 1 : 0) - weight * u[head + j];
+    }
+    for (let p = at; p < offset[k + 1]; p++) inverse[p] = basis[p];
+  }
+
+  private writeRankTwo(k: number, stretch: number): void {
+    const { work: u } = this;
+    const { first, offset, diagonal, basis } = this.scaling;
+    const head = first[k];
+    const size = first[k + 1] - head;
+    const at = offset[k];
+    const p = Math.sqrt((diagonal[head] * (stretch - 1)) / 2);
+    const q = p / Math.sqrt(stretch);
+    basis[at] = p;
+    basis[at + size] = q;
+    for (let j = 1; j < size; j++) {
+      basis[at + j] = p * u[head + j];
+      basis[at + size + j] = -q * u[head + j];
+    }
+  }
+}
+
+function tailDot(a: Float64Array, b: Float64Array, head: number, end: number): number {
+  let sum = 0;
+  for (let i = head + 1; i < end; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** NaN outside the interior of the cone. */
+function rootDeterminant(v: Float64Array, head: number, end: number): number {
+  const tail = Math.sqrt(tailDot(v, v, head, end));
+  return v[head] > tail ? Math.sqrt((v[head] - tail) * (v[head] + tail)) : Number.NaN;
+}
+
+/** out = B(w) v for the sign 1, and its inverse for -1. `out` may be `v`. */
+function rotate(out: Float64Array, v: Float64Array, w: Float64Array, sign: number, head: number, end: number): void {
+  const lead = w[head] * v[head] + sign * tailDot(w, v, head, end);
+  const weight = (sign * (v[head] + lead)) / (1 + w[head]);
+  for (let i = head + 1; i < end; i++) out[i] = v[i] + weight * w[i];
+  out[head] = lead;
+}
+
+/** The reciprocal of the step along d that takes v to the boundary, read off after rotating v to (1, 0). */
+function approachRate(v: Float64Array, d: Float64Array, root: number, head: number, end: number): number {
+  const lead = (v[head] * d[head] - tailDot(v, d, head, end)) / root;
+  const weight = (lead + d[head]) / (v[head] + root);
+  let squares = 0;
+  for (let i = head + 1; i < end; i++) {
+    const entry = d[i] - weight * v[i];
+    squares += entry * entry;
+  }
+  return (Math.sqrt(squares) - lead) / root;
+}

@@ -1,0 +1,17 @@
+export const T = {
+  reg: 1e-9,
+  row: 1e-3,
+  eq: 1,
+  col: 1,
+  colrel: 1,
+  kry: 10,
+  acc: 1e-4,
+  accp: 1e-2,
+  beta: 1e-3,
+  frac: 0.99,
+  back: 0.8,
+  sig: 3,
+  log: 0,
+  solves: 0,
+  factors: 0,
+};
