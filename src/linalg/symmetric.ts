@@ -52,6 +52,15 @@ export function forEachEntry(
   }
 }
 
+/** The entry (i, i), where a null matrix is zero. */
+export function diagonalEntry(matrix: SymmetricMatrix | null, i: number): number {
+  if (!matrix) return 0;
+  if (matrix.kind !== "sparse") return matrix.values[matrix.kind === "dense" ? i * matrix.size + i : i];
+  const { start, index, values } = matrix.entries;
+  for (let k = start[i]; k < start[i + 1]; k++) if (index[k] === i) return values[k];
+  return 0;
+}
+
 /** A new row-major array of the entries. */
 export function toDense(matrix: SymmetricMatrix): Float64Array {
   return matrix.kind === "dense" ? matrix.values.slice() : denseCombination(matrix.size, [{ weight: 1, matrix }]);

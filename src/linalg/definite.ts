@@ -1,0 +1,139 @@
+import { choleskyInPlace, solveLower, solveLowerTransposed } from "./cholesky.js";
+import { SparseLdl } from "./ldl.js";
+import { fromTriplets, type SparseMatrix } from "./sparse.js";
+import { diagonalEntry, forEachEntry, type SymmetricMatrix } from "./symmetric.js";
+
+/** Factors diag(shift) + sum weights[l] matrices[l], for fixed matrices and one choice of weights after another. */
+export interface DefiniteSolver {
+  /** The entries of the triangular factor. */
+  readonly nonzeros: number;
+  /** Whether the combination is positive definite in floating point. */
+  factor(weights: readonly number[], shift: Float64Array): boolean;
+  /** Overwrites a right-hand side with the solution, after a factorization that succeeded. */
+  solve(x: Float64Array): void;
+}
+
+type Matrices = readonly (SymmetricMatrix | null)[];
+
+export function definiteSolver(size: number, matrices: Matrices): DefiniteSolver {
+  if (matrices.some((matrix) => matrix?.kind === "dense")) return new DenseSolver(size, matrices);
+  if (matrices.some((matrix) => matrix?.kind === "sparse")) return new SparseSolver(size, matrices);
+  return new DiagonalSolver(size, matrices);
+}
+
+class DenseSolver implements DefiniteSolver {
+  readonly nonzeros: number;
+  private readonly lower: Float64Array;
+
+  constructor(
+    private readonly size: number,
+    private readonly matrices: Matrices,
+  ) {
+    this.nonzeros = (size * (size + 1)) / 2;
+    this.lower = new Float64Array(size * size);
+  }
+
+  factor(weights: readonly number[], shift: Float64Array): boolean {
+    const { size, lower, matrices } = this;
+    lower.fill(0);
+    for (let l = 0; l < matrices.length; l++) this.add(weights[l], matrices[l]);
+    for (let i = 0; i < size; i++) lower[i * size + i] += shift[i];
+    return choleskyInPlace(lower, size);
+  }
+
+  solve(x: Float64Array): void {
+    solveLower(this.lower, x);
+    solveLowerTransposed(this.lower, x);
+  }
+
+  private add(weight: number, matrix: SymmetricMatrix | null): void {
+    const { size, lower } = this;
+    if (matrix?.kind === "dense") {
+      const { values } = matrix;
+      for (let i = 0; i < size; i++) for (let k = i * size, end = k + i; k <= end; k++) lower[k] += weight * values[k];
+    } else if (matrix) {
+      forEachEntry(matrix, (i, j, value) => {
+        lower[i * size + j] += weight * value;
+      });
+    }
+  }
+}
+
+class SparseSolver implements DefiniteSolver {
+  readonly nonzeros: number;
+  private readonly upper: SparseMatrix;
+  private readonly ldl: SparseLdl;
+
+  constructor(
+    size: number,
+    private readonly matrices: Matrices,
+  ) {
+    const row = Array.from({ length: size }, (_, i) => i);
+    const column = row.slice();
+    this.forEachUpperEntry((_, i, j) => {
+      if (i === j) return;
+      row.push(i);
+      column.push(j);
+    });
+    this.upper = fromTriplets(size, size, { row, column, value: new Float64Array(row.length) });
+    this.ldl = new SparseLdl(this.upper);
+    this.nonzeros = this.ldl.nonzeros;
+  }
+
+  factor(weights: readonly number[], shift: Float64Array): boolean {
+    const { start, values } = this.upper;
+    values.fill(0);
+    this.forEachUpperEntry((l, i, j, value) => {
+      values[this.slotOf(i, j)] += weights[l] * value;
+    });
+    for (let j = 0; j < shift.length; j++) values[start[j + 1] - 1] += shift[j];
+    return this.ldl.factor(values)?.positive === shift.length;
+  }
+
+  solve(x: Float64Array): void {
+    this.ldl.solve(x);
+  }
+
+  private forEachUpperEntry(visit: (l: number, row: number, column: number, value: number) => void): void {
+    for (const [l, matrix] of this.matrices.entries()) {
+      if (matrix) forEachEntry(matrix, (i, j, value) => i <= j && visit(l, i, j, value));
+    }
+  }
+
+  private slotOf(row: number, column: number): number {
+    const { start, index } = this.upper;
+    let low = start[column];
+    for (let high = start[column + 1] - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (index[middle] < row) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+class DiagonalSolver implements DefiniteSolver {
+  private readonly pivots: Float64Array;
+
+  constructor(
+    readonly nonzeros: number,
+    private readonly matrices: Matrices,
+  ) {
+    this.pivots = new Float64Array(nonzeros);
+  }
+
+  factor(weights: readonly number[], shift: Float64Array): boolean {
+    const { pivots, matrices } = this;
+    for (let i = 0; i < pivots.length; i++) {
+      let sum = 0;
+      for (let l = 0; l < matrices.length; l++) sum += weights[l] * diagonalEntry(matrices[l], i);
+      pivots[i] = sum + shift[i];
+      if (!(pivots[i] > 0 && pivots[i] < Infinity)) return false;
+    }
+    return true;
+  }
+
+  solve(x: Float64Array): void {
+    for (let i = 0; i < x.length; i++) x[i] /= this.pivots[i];
+  }
+}

@@ -1,0 +1,177 @@
+import { type DefiniteSolver, definiteSolver } from "../linalg/definite.js";
+import { diagonalEntry, forEachEntry, multiply } from "../linalg/symmetric.js";
+import { addScaled, dot } from "../linalg/vector.js";
+import type { Quadratic, QuadraticProblem } from "../model/problem.js";
+import { measureQuadratic } from "./measure.js";
+
+/** A curvature or a slope counts as zero when it is this small beside the terms that cancelled to give it. */
+export const CANCELLED = 1e-13;
+
+/** The error of a measured quadratic, relative to the magnitudes of its terms. */
+const ROUNDING = 4 * Number.EPSILON;
+
+/** The pivot of a variable that occurs in no matrix. It meets only zeros, so any positive number is right. */
+const ABSENT_PIVOT = 1e-100;
+
+/**
+ * Just beside the hard case, the best multipliers leave a curvature that is lost in rounding under a slope that is
+ * not. Multipliers a hundred times CANCELLED away then prove almost as much, and any multipliers give a valid bound.
+ */
+const STRETCHES = [1, 1 + 1e-11, 1 - 1e-11];
+
+/**
+ * A lower bound on the objective over the rows, from the problem's own matrices, or -Infinity if none is proved.
+ * A positive multiplier uses its row's upper side and a negative one its lower side. The box is ignored.
+ * @param near A point that is thought to minimize the Lagrangian. The bound is valid whatever it is.
+ */
+export function quadraticBound(problem: QuadraticProblem, v: Float64Array, near?: Float64Array): number {
+  const lagrangian = new Lagrangian({ ...problem, rows: problem.rows.filter((_, l) => v[l] !== 0) });
+  const used = Array.from(v).filter((multiplier) => multiplier !== 0);
+  for (const stretch of used.length > 0 ? STRETCHES : [1]) {
+    if (!lagrangian.factor(used.map((multiplier) => multiplier * stretch))) break;
+    const bound = lagrangian.bound(near);
+    if (bound > -Infinity) return bound;
+  }
+  return -Infinity;
+}
+
+/**
+ * L(x) = x'Hx + g'x + constant, the objective plus sum v_l (row_l - side_l). What is factored is H + S, where the
+ * diagonal S is CANCELLED times the terms of H's diagonal, so that a singular H passes and an indefinite one does not.
+ */
+export class Lagrangian {
+  readonly solver: DefiniteSolver;
+  /** The minimizer of L(x) + x'Sx. Where L has many minimizers, it is close to the smallest. */
+  readonly minimizer: Float64Array;
+  private readonly parts: readonly Quadratic[];
+  private readonly shift: Float64Array;
+  private readonly linear: Float64Array;
+  private readonly linearTerms: Float64Array;
+  private readonly scratch: Float64Array;
+  private weights: readonly number[] = [];
+
+  constructor(private readonly problem: QuadraticProblem) {
+    const { size } = problem;
+    this.parts = [problem.objective, ...problem.rows];
+    this.solver = definiteSolver(
+      size,
+      this.parts.map(({ matrix }) => matrix),
+    );
+    this.minimizer = new Float64Array(size);
+    this.shift = new Float64Array(size);
+    this.linear = new Float64Array(size);
+    this.linearTerms = new Float64Array(size);
+    this.scratch = new Float64Array(size);
+  }
+
+  /** Sets the multipliers. The other members have a meaning only after this has returned true. */
+  factor(v: readonly number[]): boolean {
+    const { shift, linear, minimizer } = this;
+    this.weights = [1, ...v];
+    this.addUpParts();
+    if (shift.includes(0) && !this.shiftEmptyDiagonal()) return false;
+    if (!this.solver.factor(this.weights, shift)) return false;
+    for (let i = 0; i < minimizer.length; i++) minimizer[i] = -linear[i] / 2;
+    this.solver.solve(minimizer);
+    return true;
+  }
+
+  /** The infimum of L, less an allowance for rounding. */
+  bound(near?: Float64Array): number {
+    if (this.slopesWhereFlat()) return -Infinity;
+    // Far along a flat direction, a curvature or a slope that counts as zero would add up to something.
+    const x = near && this.shiftAt(near) <= 2 * this.shiftAt(this.minimizer) ? near : this.minimizer;
+    const halfGradient = this.linear.map((entry) => entry / 2);
+    for (const [l, { matrix }] of this.parts.entries()) {
+      if (matrix) addScaled(halfGradient, this.weights[l], multiply(matrix, x, this.scratch));
+    }
+    const step = this.scratch;
+    step.set(halfGradient);
+    this.solver.solve(step);
+    // Solving with H + S for H understates the descent by (1 + 1/c) step'S step, where the curvature is c S.
+    const bound = this.valueBelow(x) - dot(halfGradient, step) - 3 * this.shiftAt(step);
+    return Number.isFinite(bound) ? bound : -Infinity;
+  }
+
+  /** x'Sx: the part of x'Hx that cannot be told from zero. */
+  shiftAt(x: Float64Array): number {
+    let sum = 0;
+    for (let i = 0; i < x.length; i++) sum += this.shift[i] * x[i] * x[i];
+    return sum;
+  }
+
+  private addUpParts(): void {
+    const { parts, weights } = this;
+    for (let i = 0; i < this.problem.size; i++) {
+      let diagonalTerms = 0;
+      let linear = 0;
+      let linearTerms = 0;
+      for (let l = 0; l < parts.length; l++) {
+        diagonalTerms += Math.abs(weights[l] * diagonalEntry(parts[l].matrix, i));
+        linear += weights[l] * parts[l].linear[i];
+        linearTerms += Math.abs(weights[l] * parts[l].linear[i]);
+      }
+      this.shift[i] = CANCELLED * diagonalTerms;
+      this.linear[i] = linear;
+      this.linearTerms[i] = linearTerms;
+    }
+  }
+
+  /**
+   * A variable with no square takes its scale from its products, which must cancel for H + S to be definite.
+   * One with no products either must have no slope, and the result tells whether that is so.
+   */
+  private shiftEmptyDiagonal(): boolean {
+    const { shift, linear } = this;
+    const ofSquares = shift.slice();
+    for (const [l, { matrix }] of this.parts.entries()) {
+      if (!matrix) continue;
+      forEachEntry(matrix, (i, j, value) => {
+        const term = CANCELLED * Math.abs(this.weights[l] * value);
+        if (ofSquares[i] === 0) shift[i] = Math.max(shift[i], ofSquares[j] > 0 ? term ** 2 / ofSquares[j] : term);
+      });
+    }
+    for (let i = 0; i < shift.length; i++) {
+      if (shift[i] > 0) continue;
+      if (!(Math.abs(linear[i]) <= CANCELLED * this.linearTerms[i])) return false;
+      linear[i] = 0;
+      shift[i] = ABSENT_PIVOT;
+    }
+    return true;
+  }
+
+  /**
+   * Whether L falls along a direction that only S curves. (H + S)^-1 S keeps such directions and damps the others by
+   * 1 / (1 + c) where the curvature is c S, so it splits the minimizer into a flat part z and a curved part. The slope
+   * along z is about z'Sz. It is held against the terms of the gradient at the curved part, which no caller can
+   * inflate. A slope passes for c > 0.62, and never for c <= 0.
+   */
+  private slopesWhereFlat(): boolean {
+    const { shift, minimizer } = this;
+    const flat = minimizer.map((entry, i) => entry * shift[i]);
+    this.solver.solve(flat);
+    const z = this.scratch;
+    for (let i = 0; i < z.length; i++) z[i] = shift[i] * flat[i];
+    this.solver.solve(z);
+    let allowed = 0;
+    for (let i = 0; i < z.length; i++) {
+      allowed += Math.abs(z[i]) * (shift[i] * Math.abs(minimizer[i] - flat[i]) + (CANCELLED * this.linearTerms[i]) / 2);
+    }
+    return !(this.shiftAt(z) <= allowed);
+  }
+
+  /** L(x), less its rounding error. */
+  private valueBelow(x: Float64Array): number {
+    const { constant, objective, rows } = this.problem;
+    let { value, size } = measureQuadratic(objective, x);
+    for (const [l, row] of rows.entries()) {
+      const v = this.weights[l + 1];
+      if (v === 0) continue;
+      const side = v > 0 ? row.upper : row.lower;
+      const measured = measureQuadratic(row, x);
+      value += v * (measured.value - side);
+      size += Math.abs(v) * (measured.size + Math.abs(side));
+    }
+    return constant + (value - ROUNDING * size);
+  }
+}
