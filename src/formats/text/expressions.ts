@@ -1,0 +1,152 @@
+import { LimitError, placeOf } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { ARITY, type FunctionName } from "../../model/expression.js";
+import { type Cursor, isComparison, isSign, quote, type Token } from "../cursor.js";
+import { isInfinity } from "../spelling.js";
+import { checkCommas, checkNumber, strayToken, unknownFunction } from "./mistakes.js";
+import { call, constant, depthOf, fraction, power, scaled, sum, type Term, variable } from "./terms.js";
+
+/**
+ * Recursive descent over one statement:
+ *
+ *     sum     = product { sign product }
+ *     product = factor { ["*" | "/"] factor }      the "*" may be left out after a number or a bracket
+ *     factor  = { sign } atom [ "^" factor | superscript ]
+ *     atom    = number | name | name "(" sum { "," sum } ")" | "(" sum ")"
+ */
+export class ExpressionReader {
+  private nesting = 0;
+
+  /** @param declare Records a name as it is met, and gives its spelling in the model. */
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly declare: (written: string) => string,
+  ) {}
+
+  sum(): Term {
+    const { at } = this.cursor.peek();
+    const parts = [this.product()];
+    while (isSign(this.cursor.peek())) parts.push(this.product());
+    return this.checked(sum(parts, at));
+  }
+
+  private product(): Term {
+    const { cursor } = this;
+    const factors: Term[] = [];
+    const divisors: Term[] = [];
+    let factor = this.factor();
+    const { at } = factor;
+    let weight = 1;
+    for (let divides = false; ; factor = this.factor()) {
+      if (divides && factor.weight === 0) throw cursor.error("division by zero", factor.at);
+      weight = divides ? weight / factor.weight : weight * factor.weight;
+      if (factor.node) (divides ? divisors : factors).push(factor);
+      if (cursor.accept("/")) divides = true;
+      else if (cursor.accept("*") || this.impliesProduct(divides)) divides = false;
+      else return this.checked(fraction(weight, factors, divisors, at));
+    }
+  }
+
+  private impliesProduct(afterDivisor: boolean): boolean {
+    if (!this.juxtaposed()) return false;
+    if (afterDivisor) throw this.cursor.error("1/2x may mean (1/2)*x or 1/(2*x); write the one that you mean");
+    return true;
+  }
+
+  private juxtaposed(): boolean {
+    const before = this.cursor.peek(-1);
+    const after = this.cursor.peek();
+    const opens = after.kind === "name" || after.text === "(";
+    return opens && before.line === after.line && (before.kind === "number" || before.text === ")");
+  }
+
+  private factor(): Term {
+    const { cursor } = this;
+    if (++this.nesting > LIMITS.nesting) throw this.tooDeep(cursor.peek().at);
+    const sign = cursor.sign();
+    const { at } = cursor.peek();
+    let term = this.atom();
+    if (cursor.peek().kind === "superscript") {
+      term = power(term, this.checked(constant(Number(cursor.next().text), at)), at);
+    } else if (cursor.accept("^")) {
+      term = power(term, this.exponent(), at);
+    }
+    this.nesting--;
+    return scaled(this.checked(term), sign);
+  }
+
+  private exponent(): Term {
+    const { cursor } = this;
+    const exponent = this.factor();
+    if (cursor.peek(-1).kind === "superscript") throw cursor.error("a power of a power needs brackets", exponent.at);
+    if (this.juxtaposed()) throw cursor.error("x^2y may mean x^2*y or x^(2*y); write the one that you mean");
+    return exponent;
+  }
+
+  private atom(): Term {
+    const { cursor } = this;
+    const token = cursor.peek();
+    if (token.kind === "number") {
+      checkNumber(cursor);
+      return constant(Number(cursor.next().text), token.at);
+    }
+    if (token.kind === "name") return cursor.peek(1).text === "(" ? this.call() : this.variable();
+    if (!cursor.accept("(")) throw cursor.expected('a number, a name or "("');
+    const inner = this.sum();
+    this.close(token);
+    return inner;
+  }
+
+  private variable(): Term {
+    const { text, at } = this.cursor.next();
+    if (isInfinity(text)) throw this.cursor.error("infinity can only be a whole side of an inequality", at);
+    if (/^nan$/i.test(text)) throw this.cursor.error(`${quote(text)} is not a number, and cannot be a name`, at);
+    const name = functionNamed(text);
+    if (name && ARITY[name][1] === 1) throw this.cursor.error(`${name} is a function; write ${name}(...)`, at);
+    return variable(this.declare(text), at);
+  }
+
+  private call(): Term {
+    const { cursor } = this;
+    const { text, at } = cursor.next();
+    const name = functionNamed(text.normalize("NFKC").toLowerCase());
+    if (!name) throw cursor.error(unknownFunction(text), at);
+    const opening = cursor.next();
+    const args = [this.sum()];
+    const commas: Token[] = [];
+    while (cursor.peek().text === ",") {
+      commas.push(cursor.next());
+      args.push(this.sum());
+    }
+    this.close(opening);
+    const [least, most] = ARITY[name];
+    checkCommas(cursor, commas, args.length > most);
+    if (args.length < least || args.length > most) {
+      throw cursor.error(`${name} takes ${least} argument${least > 1 ? "s" : ""}, not ${args.length}`, at);
+    }
+    return call(name, args, at);
+  }
+
+  private close(opening: Token): void {
+    const { cursor } = this;
+    if (cursor.accept(")")) return;
+    const ranOn = cursor.startsLine() || isComparison(cursor.peek().text);
+    throw ranOn ? cursor.error('this bracket is not closed; add ")"', opening.at) : strayToken(cursor);
+  }
+
+  private checked(term: Term): Term {
+    if (depthOf(term) > LIMITS.nesting) throw this.tooDeep(term.at);
+    if (Number.isFinite(term.weight)) return term;
+    throw this.cursor.error(`this constant is ${Number.isNaN(term.weight) ? "undefined" : "not finite"}`, term.at);
+  }
+
+  private tooDeep(at: number): LimitError {
+    const fault = `the expression is nested deeper than the limit of ${LIMITS.nesting} levels`;
+    return new LimitError(fault, placeOf(this.cursor.source, at));
+  }
+}
+
+function functionNamed(word: string): FunctionName | null {
+  if (word === "ln") return "log";
+  return Object.hasOwn(ARITY, word) ? (word as FunctionName) : null;
+}

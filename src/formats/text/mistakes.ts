@@ -1,0 +1,90 @@
+/** What model text refuses to guess at, and the mend for each. */
+
+import type { ParseError } from "../../base/errors.js";
+import { ARITY } from "../../model/expression.js";
+import { type Cursor, parseError, quote, type Token } from "../cursor.js";
+import { DECIMAL_COMMA } from "../spelling.js";
+import type { Names } from "./names.js";
+
+const REWRITES = new Map([
+  ["min", "-max(-a, -b)"],
+  ["pow", "x^p"],
+  ["power", "x^p"],
+  ["sqr", "x^2"],
+  ["square", "x^2"],
+  ["norm", "hypot(x, y)"],
+  ["log2", "log(x)/log(2)"],
+  ["log10", "log(x)/log(10)"],
+  ["log1p", "log(1 + x)"],
+]);
+
+export function unknownFunction(name: string): string {
+  const rewrite = REWRITES.get(name.toLowerCase());
+  const mend = rewrite
+    ? `write ${rewrite}`
+    : `for a product put "*" before the bracket; the functions are ${Object.keys(ARITY).join(", ")}`;
+  return `unknown function ${quote(name)}; ${mend}`;
+}
+
+/** The error for the next token, which stands where an expression should have ended. */
+export function strayToken(cursor: Cursor): ParseError {
+  const { kind, text, at } = cursor.peek();
+  const before = cursor.peek(-1);
+  if (text === ",") {
+    if (before.kind === "number" && splitsDigits(cursor.source, at)) return cursor.error(DECIMAL_COMMA);
+    return cursor.error("a comma only separates the arguments of a function; write each row on its own line");
+  }
+  if (text === ")") return cursor.error("this bracket closes nothing");
+  if (text === ":") return cursor.error("a row's name is one word of letters, digits and underscores, at its start");
+  if (text === "^" || kind === "superscript") return cursor.error("a power of a power needs brackets");
+  if (kind === "symbol" && text !== "(") return cursor.error(`unexpected ${quote(text)}`);
+  const mend =
+    kind === "number" && before.kind === "number"
+      ? "write a number with no separators between its digits"
+      : 'write "*" for a product or "^" for a power';
+  return cursor.error(`an operator is missing between ${quote(before.text)} and ${quote(text)}; ${mend}`);
+}
+
+function splitsDigits(source: string, comma: number): boolean {
+  return /^\d,\d$/.test(source.slice(comma - 1, comma + 2));
+}
+
+/** hypot(1,5) has two arguments, but a writer who spaces the other commas, as in hypot(x, 1,5), may mean 1.5. */
+export function checkCommas(cursor: Cursor, commas: readonly Token[], tooMany: boolean): void {
+  const { source } = cursor;
+  const suspect = commas.find(({ at }) => splitsDigits(source, at));
+  if (suspect && (tooMany || commas.some(({ end }) => /\s/.test(source[end])))) {
+    throw cursor.error("this may be a decimal comma; write a point, or put a space after the comma", suspect.at);
+  }
+}
+
+/** Refuses the next token, a number, if it is out of range or if the name that touches it may be part of it. */
+export function checkNumber(cursor: Cursor): void {
+  const { text, end } = cursor.peek();
+  const value = Number(text);
+  if (value === Infinity || (value === 0 && /^[0.]*[1-9]/.test(text))) {
+    throw cursor.error(`${quote(text)} is outside the range of floating-point numbers`);
+  }
+  const after = cursor.peek(1);
+  if (after.kind !== "name" || after.at !== end) return;
+  if (/^e$/i.test(after.text)) {
+    throw cursor.error(`the exponent has no digits; for a product put "*" before ${quote(after.text)}`, end);
+  }
+  if (/^_\d/.test(after.text)) throw cursor.error("write a number with no separators between its digits", end);
+  if (text.includes(".") && /^d[-+]?0\d|^D[-+]\d\d/i.test(cursor.source.slice(end, end + 4))) {
+    throw cursor.error('this may be a Fortran exponent; write it with "e", or put "*" here for a product', end);
+  }
+}
+
+/** 2e1 is twenty, but not for certain in a model that has a variable e1. */
+export function checkExponents(source: string, tokens: readonly Token[], names: Names): void {
+  for (const [k, { kind, text, at, end }] of tokens.entries()) {
+    const exponent = kind === "number" ? /e\d+$/i.exec(text)?.[0] : undefined;
+    if (!exponent) continue;
+    const after = tokens.at(k + 1);
+    const name = after?.kind === "name" && after.at === end ? exponent + after.text : exponent;
+    if (!names.find(name)) continue;
+    const mend = 'put "*" before the name, or "+" after the "e" of a number';
+    throw parseError(source, at, `this may be a number with an exponent or a multiple of ${quote(name)}; ${mend}`);
+  }
+}

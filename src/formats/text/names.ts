@@ -1,0 +1,22 @@
+/**
+ * A set of names in order of first appearance. Spellings that Unicode holds equivalent (NFKC), such as a composed and
+ * a decomposed accent or the two code points for mu, are one name, which keeps its first spelling.
+ */
+export class Names {
+  private readonly byKey = new Map<string, string>();
+
+  add(written: string): string {
+    const key = written.normalize("NFKC");
+    const name = this.byKey.get(key) ?? written.normalize("NFC");
+    this.byKey.set(key, name);
+    return name;
+  }
+
+  find(written: string): string | undefined {
+    return this.byKey.get(written.normalize("NFKC"));
+  }
+
+  list(): string[] {
+    return [...this.byKey.values()];
+  }
+}

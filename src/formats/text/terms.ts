@@ -1,0 +1,94 @@
+/** Builds expression nodes, with constants folded and numeric factors drawn out as weights. */
+
+import type { Expression, FunctionName } from "../../model/expression.js";
+
+/** weight * node, or the constant `weight` where there is no node. `depth` is that of the node. */
+export interface Term {
+  readonly weight: number;
+  readonly node: Expression | null;
+  readonly depth: number;
+  readonly at: number;
+}
+
+export function constant(value: number, at: number): Term {
+  return { weight: value, node: null, depth: 1, at };
+}
+
+export function variable(name: string, at: number): Term {
+  return { weight: 1, node: { kind: "variable", name, at }, depth: 1, at };
+}
+
+export function scaled(term: Term, factor: number): Term {
+  return factor === 1 ? term : { ...term, weight: factor * term.weight };
+}
+
+export function expressionOf({ weight, node, at }: Term): Expression {
+  // Adding zero turns -0 into 0.
+  if (!node) return { kind: "constant", value: weight + 0, at };
+  return weight === 1 ? node : { kind: "sum", terms: [node], weights: [weight + 0], at };
+}
+
+export function depthOf({ weight, node, depth }: Term): number {
+  return node && weight !== 1 ? depth + 1 : depth;
+}
+
+function parent(node: Expression, children: readonly Term[], at: number): Term {
+  return { weight: 1, node, depth: 1 + children.reduce((most, child) => Math.max(most, depthOf(child)), 0), at };
+}
+
+export function sum(parts: readonly Term[], at: number): Term {
+  if (parts.length === 1) return parts[0];
+  if (parts.every((part) => !part.node)) {
+    const total = parts.reduce((soFar, part) => soFar + part.weight, 0);
+    return constant(total, at);
+  }
+  const terms = parts.map((part) => part.node ?? expressionOf(part));
+  const weights = parts.map((part) => (part.node ? part.weight + 0 : 1));
+  const depth = 1 + parts.reduce((most, part) => Math.max(most, part.depth), 0);
+  return { weight: 1, node: { kind: "sum", terms, weights, at }, depth, at };
+}
+
+/** The product of the factors over that of the divisors, whose weights are ignored. */
+export function fraction(weight: number, factors: readonly Term[], divisors: readonly Term[], at: number): Term {
+  let whole = factors.length > 0 ? product(factors) : constant(1, at);
+  if (divisors.length > 0) {
+    const below = product(divisors);
+    whole = parent({ kind: "quotient", left: expressionOf(whole), right: expressionOf(below), at }, [whole, below], at);
+  }
+  return { weight, node: whole.node, depth: whole.depth, at };
+}
+
+/** A balanced tree, so that a long product is not a deep one. */
+function product(factors: readonly Term[]): Term {
+  const { node, depth, at } = factors[0];
+  if (factors.length === 1) return { weight: 1, node, depth, at };
+  const middle = Math.ceil(factors.length / 2);
+  const left = product(factors.slice(0, middle));
+  const right = product(factors.slice(middle));
+  return parent({ kind: "product", left: expressionOf(left), right: expressionOf(right), at }, [left, right], at);
+}
+
+export function power(base: Term, exponent: Term, at: number): Term {
+  if (!base.node && !exponent.node) return constant(base.weight ** exponent.weight, at);
+  const node: Expression = { kind: "power", base: expressionOf(base), exponent: expressionOf(exponent), at };
+  return parent(node, [base, exponent], at);
+}
+
+export function call(name: FunctionName, args: readonly Term[], at: number): Term {
+  if (args.some((arg) => arg.node)) return parent({ kind: "call", name, args: args.map(expressionOf), at }, args, at);
+  return constant(VALUES[name](args.map((arg) => arg.weight)), at);
+}
+
+const VALUES: Record<FunctionName, (args: readonly number[]) => number> = {
+  exp: ([t]) => Math.exp(t),
+  log: ([t]) => Math.log(t),
+  sqrt: ([t]) => Math.sqrt(t),
+  abs: ([t]) => Math.abs(t),
+  cosh: ([t]) => Math.cosh(t),
+  xlogx: ([t]) => (t === 0 ? 0 : t * Math.log(t)),
+  softplus: ([t]) => Math.max(t, 0) + Math.log1p(Math.exp(-Math.abs(t))),
+  kl: ([t, c]) => (c > 0 ? (t === 0 ? 0 : t * Math.log(t / c)) : Number.NaN),
+  hypot: (args) => args.reduce((a, b) => Math.hypot(a, b), 0),
+  logsumexp: (args) => args.reduce((a, b) => Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)))),
+  max: (args) => args.reduce((a, b) => Math.max(a, b)),
+};

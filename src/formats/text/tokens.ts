@@ -1,0 +1,48 @@
+import { parseError, quote, type Token } from "../cursor.js";
+import { BLANKS, NUMBER, plainDashes, plainSymbol } from "../spelling.js";
+
+/** Raised letters (category Lm) are left out, so that eˣ is not taken for a name. */
+const LETTERS = "\\p{Lu}\\p{Ll}\\p{Lt}\\p{Lo}_";
+const NAME = `[sS]\\. ?[tT]\\b\\.?|[sS][tT]\\.(?!\\d)|∞|[${LETTERS}][${LETTERS}\\p{M}\\p{Nd}₀-₉ₐ-ₜᵢ-ᵥⱼー々]*`;
+const SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+";
+const TOKEN = new RegExp(`[${BLANKS}]+|#.*|(${NUMBER})|(${NAME})|(${SUPERSCRIPT})|(\\*\\*|[<>=!]=|=[<>]|<>|[^])`, "uy");
+
+const SYMBOLS = new Set(["+", "-", "*", "/", "^", "(", ")", ",", ":", ";", "<=", ">=", "=="]);
+
+const MENDS: readonly (readonly [RegExp, string])[] = [
+  [/^<$/, 'a strict inequality may leave no optimum to attain; write "<="'],
+  [/^>$/, 'a strict inequality may leave no optimum to attain; write ">="'],
+  [/^(?:!=|<>|≠)$/, '"not equal" is not a constraint; solve once with "<=" and once with ">="'],
+  [/^[[\]{}]$/, "only round brackets group terms, and an indexed variable is written x1 or x_1"],
+  [/^\|$/, "write an absolute value as abs(x)"],
+  [/^√$/, "write a square root as sqrt(x)"],
+  [/^[%\\]$/, 'a comment starts with "#", and an LP file needs the format "lp"'],
+  [/^\uFFFD$/, "a character was lost when the file was decoded; save it as UTF-8"],
+  [/^\p{Lm}$/u, 'write a power with "^", and an exponential as exp(x)'],
+];
+
+export function tokenize(source: string): Token[] {
+  const tokens: Token[] = [];
+  let line = 0;
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(source); match; match = TOKEN.exec(source)) {
+    const [, number, name, superscript, symbol] = match;
+    const at = match.index;
+    const end = TOKEN.lastIndex;
+    if (symbol === "\n") line = end;
+    else if (symbol) tokens.push({ kind: "symbol", text: knownSymbol(source, at, symbol), at, end, line });
+    else if (name) tokens.push({ kind: "name", text: name, at, end, line });
+    else if (number) tokens.push({ kind: "number", text: plainDashes(number), at, end, line });
+    else if (superscript) {
+      tokens.push({ kind: "superscript", text: plainDashes(superscript.normalize("NFKC")), at, end, line });
+    }
+  }
+  return tokens;
+}
+
+function knownSymbol(source: string, at: number, written: string): string {
+  const symbol = SYMBOLS.has(written) ? written : plainSymbol(written);
+  if (SYMBOLS.has(symbol)) return symbol;
+  const mend = MENDS.find(([pattern]) => pattern.test(symbol))?.[1];
+  throw parseError(source, at, `unexpected ${quote(symbol)}${mend ? `: ${mend}` : ""}`);
+}
