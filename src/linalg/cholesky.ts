@@ -1,12 +1,15 @@
 // Written here because the Cholesky factorization of ml-matrix takes 0.75 s at order 1000, several times this one.
+import { type Kernels, simdWorkspace } from "./simd.js";
 
 /**
  * The row-major lower triangular L with A = LL', or undefined if A is not positive definite in floating point.
  * Only the lower triangle of A is read.
  */
 export function cholesky(values: Float64Array, size: number): Float64Array | undefined {
-  const factor = values.slice();
-  if (!choleskyInPlace(factor, size)) return undefined;
+  const room = simdWorkspace(size);
+  const factor = room?.values ?? new Float64Array(size * size);
+  factor.set(values);
+  if (!choleskyInPlace(factor, size, room?.kernels)) return undefined;
   for (let i = 0; i < size; i++) factor.fill(0, i * size + i + 1, (i + 1) * size);
   return factor;
 }
@@ -14,19 +17,42 @@ export function cholesky(values: Float64Array, size: number): Float64Array | und
 /** Rows are taken this many at a time, so that a number read from memory is used as often. */
 const BLOCK = 4;
 
-/** Overwrites the lower triangle of A with L, and tells whether every pivot was positive. */
-export function choleskyInPlace(a: Float64Array, size: number): boolean {
-  for (let top = 0; top < size; top += BLOCK) {
-    const bottom = Math.min(top + BLOCK, size);
-    const blocked = bottom - top === BLOCK ? top : 0;
-    for (let j = 0; j < blocked; j += 2) eliminateTwoColumns(a, size, top, j);
-    for (let i = top; i < bottom; i++) if (!finishRow(a, size, i, blocked)) return false;
+/** A panel of this many rows stays in the cache while the finished rows pass by. */
+const PANEL = 32;
+
+/**
+ * Overwrites the lower triangle of A with L, and tells whether every pivot was positive.
+ * @param kernels Those of the workspace that holds A, if one does.
+ */
+export function choleskyInPlace(a: Float64Array, size: number, kernels?: Kernels): boolean {
+  const blocked = size - (size % BLOCK);
+  for (let panel = 0; panel < blocked; panel += PANEL) {
+    const end = Math.min(panel + PANEL, blocked);
+    for (let j = 0; j < panel; j += 2) {
+      for (let top = panel; top < end; top += BLOCK) eliminateTwoColumns(a, size, top, j, kernels);
+    }
+    for (let top = panel; top < end; top += BLOCK) {
+      for (let j = panel; j < top; j += 2) eliminateTwoColumns(a, size, top, j, kernels);
+      for (let i = top; i < top + BLOCK; i++) if (!finishRow(a, size, i, top)) return false;
+    }
   }
+  for (let i = blocked; i < size; i++) if (!finishRow(a, size, i, 0)) return false;
   return true;
 }
 
-/** Columns j and j + 1 of four rows of L, with their eight inner products held in registers. */
-function eliminateTwoColumns(a: Float64Array, size: number, top: number, j: number): void {
+/** Columns j and j + 1 of a block of rows of L. */
+function eliminateTwoColumns(a: Float64Array, size: number, top: number, j: number, kernels?: Kernels): void {
+  if (kernels) kernels.subtractProducts(size, top, j);
+  else subtractProducts(a, size, top, j);
+  const left = j * size + j;
+  for (let i = 0, at = top * size + j; i < BLOCK; i++, at += size) {
+    a[at] /= a[left];
+    a[at + 1] = (a[at + 1] - a[at] * a[left + size]) / a[left + size + 1];
+  }
+}
+
+/** Takes from those entries what the earlier columns account for, with the eight sums held in registers. */
+function subtractProducts(a: Float64Array, size: number, top: number, j: number): void {
   const r0 = top * size;
   const r1 = r0 + size;
   const r2 = r1 + size;
@@ -47,16 +73,8 @@ function eliminateTwoColumns(a: Float64Array, size: number, top: number, j: numb
     p3 -= a[r3 + k] * p;
     q3 -= a[r3 + k] * q;
   }
-  storePair(a, r0 + j, left + j, right + j, p0, q0);
-  storePair(a, r1 + j, left + j, right + j, p1, q1);
-  storePair(a, r2 + j, left + j, right + j, p2, q2);
-  storePair(a, r3 + j, left + j, right + j, p3, q3);
-}
-
-/** Solves with the 2 by 2 diagonal block of L whose rows start at `left` and `right`. */
-function storePair(a: Float64Array, at: number, left: number, right: number, p: number, q: number): void {
-  a[at] = p / a[left];
-  a[at + 1] = (q - a[at] * a[right]) / a[right + 1];
+  [a[r0 + j], a[r1 + j], a[r2 + j], a[r3 + j]] = [p0, p1, p2, p3];
+  [a[r0 + j + 1], a[r1 + j + 1], a[r2 + j + 1], a[r3 + j + 1]] = [q0, q1, q2, q3];
 }
 
 function finishRow(a: Float64Array, size: number, i: number, from: number): boolean {

@@ -1,5 +1,6 @@
 import { choleskyInPlace, solveLower, solveLowerTransposed } from "./cholesky.js";
 import { SparseLdl } from "./ldl.js";
+import { type Kernels, simdWorkspace } from "./simd.js";
 import { fromTriplets, type SparseMatrix } from "./sparse.js";
 import { diagonalEntry, forEachEntry, type SymmetricMatrix } from "./symmetric.js";
 
@@ -24,21 +25,24 @@ export function definiteSolver(size: number, matrices: Matrices): DefiniteSolver
 class DenseSolver implements DefiniteSolver {
   readonly nonzeros: number;
   private readonly lower: Float64Array;
+  private readonly kernels: Kernels | undefined;
 
   constructor(
     private readonly size: number,
     private readonly matrices: Matrices,
   ) {
     this.nonzeros = (size * (size + 1)) / 2;
-    this.lower = new Float64Array(size * size);
+    const room = simdWorkspace(size);
+    this.lower = room?.values ?? new Float64Array(size * size);
+    this.kernels = room?.kernels;
   }
 
   factor(weights: readonly number[], shift: Float64Array): boolean {
     const { size, lower, matrices } = this;
-    lower.fill(0);
+    for (let i = 0; i < size; i++) for (let k = i * size, end = k + i; k <= end; k++) lower[k] = 0;
     for (let l = 0; l < matrices.length; l++) this.add(weights[l], matrices[l]);
     for (let i = 0; i < size; i++) lower[i * size + i] += shift[i];
-    return choleskyInPlace(lower, size);
+    return choleskyInPlace(lower, size, this.kernels);
   }
 
   solve(x: Float64Array): void {

@@ -1,8 +1,6 @@
+import type { Operator } from "./symmetric.js";
 import { diagonalizeTridiagonal, type Tridiagonal } from "./tridiagonal.js";
 import { addScaled, dot } from "./vector.js";
-
-/** Writes Ax to `out`, for a symmetric A. */
-export type Operator = (x: Float64Array, out: Float64Array) => void;
 
 /** A new direction this short beside the product that gave it is rounding error: the Krylov space is invariant. */
 const BREAKDOWN = 1e-14;
@@ -21,17 +19,18 @@ export class Lanczos {
   /** The newest vector of the basis. */
   current: Float64Array;
   private previous: Float64Array;
+  private readonly product: Float64Array;
 
   /** @param start Is overwritten. */
   constructor(
     private readonly operator: Operator,
     start: Float64Array,
-    private readonly product: Float64Array = new Float64Array(start.length),
   ) {
     const length = Math.sqrt(dot(start, start));
     for (let i = 0; i < start.length; i++) start[i] /= length;
     this.current = start;
     this.previous = new Float64Array(start.length);
+    this.product = new Float64Array(start.length);
   }
 
   step(): void {

@@ -1,5 +1,6 @@
 import { LimitError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
+import { multiplyDense, repeatedDenseProduct } from "./dense-product.js";
 import { addTransposedProduct, fromTriplets, type SparseMatrix } from "./sparse.js";
 import { addScaled, dot } from "./vector.js";
 
@@ -25,6 +26,15 @@ export function multiply(
   else if (matrix.kind === "sparse") addTransposedProduct(out.fill(0), matrix.entries, x);
   else for (let i = 0; i < matrix.size; i++) out[i] = matrix.values[i] * x[i];
   return out;
+}
+
+/** Writes Ax to `out`, for a symmetric A. */
+export type Operator = (x: Float64Array, out: Float64Array) => void;
+
+/** The product with a matrix, prepared for many vectors. A null matrix is zero. */
+export function asOperator(matrix: SymmetricMatrix | null): Operator {
+  if (matrix?.kind === "dense") return repeatedDenseProduct(matrix.values, matrix.size);
+  return (x, out) => (matrix ? multiply(matrix, x, out) : out.fill(0));
 }
 
 /** x'Mx */
@@ -109,19 +119,4 @@ function sparseCombination(size: number, terms: readonly WeightedMatrix[]): Spar
     });
   }
   return fromTriplets(size, size, { row, column, value });
-}
-
-/** Reads the lower triangle alone, since the speed of memory is the limit for a large matrix. */
-function multiplyDense(values: Float64Array, x: Float64Array, out: Float64Array): void {
-  const size = x.length;
-  for (let i = 0; i < size; i++) {
-    const row = i * size;
-    const weight = x[i];
-    let sum = values[row + i] * weight;
-    for (let j = 0; j < i; j++) {
-      sum += values[row + j] * x[j];
-      out[j] += values[row + j] * weight;
-    }
-    out[i] = sum;
-  }
 }

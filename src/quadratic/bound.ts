@@ -17,7 +17,7 @@ const ABSENT_PIVOT = 1e-100;
  * Just beside the hard case, the best multipliers leave a curvature that is lost in rounding under a slope that is
  * not. Multipliers a hundred times CANCELLED away then prove almost as much, and any multipliers give a valid bound.
  */
-const STRETCHES = [1, 1 + 1e-11, 1 - 1e-11];
+const STRETCHES = [1 + 1e-11, 1 - 1e-11];
 
 /**
  * A lower bound on the objective over the rows, from the problem's own matrices, or -Infinity if none is proved.
@@ -27,12 +27,13 @@ const STRETCHES = [1, 1 + 1e-11, 1 - 1e-11];
 export function quadraticBound(problem: QuadraticProblem, v: Float64Array, near?: Float64Array): number {
   const lagrangian = new Lagrangian({ ...problem, rows: problem.rows.filter((_, l) => v[l] !== 0) });
   const used = Array.from(v).filter((multiplier) => multiplier !== 0);
-  for (const stretch of used.length > 0 ? STRETCHES : [1]) {
-    if (!lagrangian.factor(used.map((multiplier) => multiplier * stretch))) break;
-    const bound = lagrangian.bound(near);
-    if (bound > -Infinity) return bound;
+  if (!lagrangian.factor(used)) return -Infinity;
+  let bound = lagrangian.bound(near);
+  for (const stretch of STRETCHES) {
+    if (bound > -Infinity || used.length === 0) break;
+    if (lagrangian.factor(used.map((multiplier) => multiplier * stretch))) bound = lagrangian.bound(near);
   }
-  return -Infinity;
+  return bound;
 }
 
 /**

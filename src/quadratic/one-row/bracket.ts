@@ -1,5 +1,5 @@
 import { lowestRitzVector } from "../../linalg/lanczos.js";
-import { diagonalEntry, linearCombination, multiply, quadraticForm } from "../../linalg/symmetric.js";
+import { asOperator, diagonalEntry, linearCombination, quadraticForm } from "../../linalg/symmetric.js";
 import { clamp, maxNorm } from "../../linalg/vector.js";
 import type { Quadratic, QuadraticProblem } from "../../model/problem.js";
 import { scaledOperator } from "./guess.js";
@@ -7,20 +7,17 @@ import { scaledOperator } from "./guess.js";
 /** Lanczos steps in the search for negative curvature. A rough direction is enough to tell the side. */
 const CURVATURE_STEPS = 30;
 
-/** One retreat shrinks the bracket by no more than this, which bounds the work of undoing an overshoot. */
-const LEAST_SHARE = 1 / 16;
+/** One step shrinks the bracket at most 2^4-fold, which bounds the work of undoing an overshoot. */
+const MAX_HALVINGS = 4;
 
 /** The interval that holds the best multiplier v, for the objective x'Bx + a'x and the row x'Dx + c'x. */
 export class Bracket {
   low: number;
   high: number;
-  /** A change in v that changes the Lagrangian by about its own size. It grows while an open end is searched. */
-  private stride = 0;
   private last = Number.NaN;
   private zeroVisited = false;
-  /** The part of the bracket that the last retreat kept, and the end that it left. */
-  private share = 1 / 2;
-  private fromHigh: boolean | undefined;
+  /** How many of the latest moves went the same way: positive if up, negative if down. */
+  private streak = 0;
 
   constructor(private readonly problem: QuadraticProblem) {
     const { size, objective } = problem;
@@ -50,6 +47,8 @@ export class Bracket {
   }
 
   visit(v: number): void {
+    const heading = Math.sign(v - this.last) || 0;
+    this.streak = heading * this.streak > 0 ? this.streak + heading : heading;
     this.last = v;
     this.zeroVisited ||= v === 0;
   }
@@ -66,7 +65,7 @@ export class Bracket {
       (_, i) => Math.abs(diagonalEntry(B, i)) + Math.abs(v * diagonalEntry(D, i)),
     );
     const scales = terms.map((term) => 1 / Math.sqrt(term || 1));
-    const operator = scaledOperator((x, out) => multiply(H, x, out), scales, terms);
+    const operator = scaledOperator(asOperator(H), scales, terms);
     const z = lowestRitzVector(operator, size, Math.min(size, CURVATURE_STEPS)).map((entry, i) => entry * scales[i]);
     const ofRow = D ? quadraticForm(D, z) : 0;
     this.keep(v, ofRow);
@@ -79,16 +78,16 @@ export class Bracket {
     // The dual has a kink at zero, where the row changes sides, so no step jumps over it.
     if (!this.zeroVisited && low <= 0 && 0 <= high && !(proposal * last > 0)) return 0;
     if (low < proposal && proposal < high) return proposal;
-    const fromHigh = Math.abs(last - high) < Math.abs(last - low);
+    // Moves that keep their direction speed up, since the multiplier may lie many orders of magnitude away.
+    const heading = Math.abs(last - high) < Math.abs(last - low) ? -1 : 1;
+    const haste = Math.max(0, heading * this.streak);
     if (Number.isFinite(high - low)) {
-      // Repeated retreats from one end speed up, since the multiplier may lie many orders of magnitude away.
-      this.share = fromHigh === this.fromHigh ? Math.max(this.share ** 2, LEAST_SHARE) : 1 / 2;
-      this.fromHigh = fromHigh;
-      return fromHigh ? low + this.share * (high - low) : high - this.share * (high - low);
+      const rest = (high - low) / 2 ** Math.min(1 + haste, MAX_HALVINGS);
+      return heading < 0 ? low + rest : high - rest;
     }
     const edge = low > -Infinity ? low : high;
-    this.stride = Math.max(4 * this.stride || naturalMultiplier(this.problem), Math.abs(edge));
-    return low > -Infinity ? edge + this.stride : edge - this.stride;
+    const stride = 4 ** haste * naturalMultiplier(this.problem) + Math.abs(edge);
+    return low > -Infinity ? edge + stride : edge - stride;
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Budget, interruption, type Steps } from "../../base/steps.js";
-import { Lanczos, type Operator, scatteredVector } from "../../linalg/lanczos.js";
-import { diagonalEntry, multiply } from "../../linalg/symmetric.js";
+import { Lanczos, scatteredVector } from "../../linalg/lanczos.js";
+import { asOperator, diagonalEntry, multiply, type Operator } from "../../linalg/symmetric.js";
 import { addScaled, dot } from "../../linalg/vector.js";
 import type { QuadraticProblem, QuadraticRow } from "../../model/problem.js";
 
@@ -32,6 +32,9 @@ const POLE_MARGIN = 1e-12;
 /** Convergence is tested after this many steps at least. A problem no larger is simply run to the end. */
 const STRIDE = 10;
 
+/** A full run that leaves no more than this over, relative to the norm of A, has seen every eigenvalue. */
+const LEFTOVER = 1e-6;
+
 /** Newton's method on the secular equation takes under ten steps, and bisection to the last bit about this many. */
 const SECULAR_STEPS = 60;
 
@@ -51,7 +54,7 @@ export function* guessMultiplier(problem: QuadraticProblem, effort: Effort): Ste
     const lanczos = new Lanczos(operator, b);
     const root = yield* converge(lanczos, effort, -Infinity, () => shellMultiplier(lanczos, weight, shell));
     guess = root.value + root.error;
-    complete = lanczos.diagonal.length === problem.size && problem.size <= STRIDE;
+    complete = problem.size <= STRIDE && lanczos.beside[problem.size - 1] <= LEFTOVER * lanczos.norm;
   }
   if (!complete) {
     const lanczos = new Lanczos(operator, scatteredVector(problem.size));
@@ -82,9 +85,7 @@ function asShell({ size, objective }: QuadraticProblem, row: QuadraticRow): Shel
   const b = objective.matrix && atCentre !== 0 ? multiply(objective.matrix, centre) : new Float64Array(size);
   addScaled(b, 1 / 2, objective.linear);
   for (let i = 0; i < size; i++) b[i] *= scales[i];
-  const { matrix } = objective;
-  const product: Operator = (x, out) => (matrix ? multiply(matrix, x, out) : out.fill(0));
-  return { operator: scaledOperator(product, scales, centre), b, inner, outer, sign };
+  return { operator: scaledOperator(asOperator(objective.matrix), scales, centre), b, inner, outer, sign };
 }
 
 /** diag(scales) A diag(scales) */

@@ -1,0 +1,130 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { runSync } from "../../../src/base/steps.js";
+import { fromTriplets } from "../../../src/linalg/sparse.js";
+import { measureQuadratic } from "../../../src/quadratic/measure.js";
+import { solveOneRow } from "../../../src/quadratic/one-row/solve.js";
+import { between, form, oneRowOptions, plantOneRow, problemOf } from "../../support/one-row.js";
+import { randomSource } from "../../support/random.js";
+
+const tolerance = 1e-8;
+const solve = (problem, budget = { deadline: Infinity }) => runSync(solveOneRow(problem, { tolerance, budget }));
+const pair = (xx, xy, yy, linear = [0, 0]) =>
+  form(
+    [
+      [xx, xy],
+      [xy, yy],
+    ],
+    linear,
+  );
+const atMost = (quadratic, upper) => between(-Infinity, quadratic, upper);
+const disc = atMost(form([1, 1]), 1);
+const circle = between(1, form([1, 1]), 1);
+
+/** `terms` sets the rounding that is allowed where the optimum is a small difference of large numbers. */
+function expectSolved(problem, optimum, terms = Math.abs(optimum)) {
+  const solution = solve(problem);
+  const [row] = problem.rows;
+  const { value, size } = measureQuadratic(row, solution.x);
+  expect(Math.max(value - row.upper, row.lower - value)).toBeLessThanOrEqual(1e-13 * size);
+  const objective = measureQuadratic(problem.objective, solution.x).value + problem.constant;
+  expect(solution.bound).toBeLessThanOrEqual(optimum + 1e-13 * terms);
+  expect(objective - solution.bound).toBeLessThanOrEqual(tolerance * Math.abs(objective) + 1e-12 * terms);
+  return solution;
+}
+
+describe("solveOneRow", () => {
+  test("proves planted optima of every kind and scale", () => {
+    const property = fc.property(fc.integer(), (seed) => {
+      const random = randomSource(seed);
+      const options = oneRowOptions(random);
+      const { problem, optimum, terms, multiplier } = plantOneRow(random, options);
+      const solution = expectSolved(problem, optimum, terms);
+      if (options.difficulty === "easy") expect(solution.multiplier / multiplier).toBeCloseTo(1, 3);
+    });
+    fc.assert(property, { numRuns: 1000 });
+  });
+
+  test.each(["easy", "hard", "repeated", "no-gradient", "singular"])(
+    "a large dense trust region (%s) takes one factorization, and is left as it was",
+    (difficulty) => {
+      const options = { size: 210, kind: "ball", difficulty, sides: "one" };
+      const { problem, optimum, terms } = plantOneRow(randomSource(7), options);
+      const before = problem.objective.matrix.values.slice();
+      const gradient = problem.objective.linear.slice();
+      expect(expectSolved(problem, optimum, terms).iterations).toBe(1);
+      expect(problem.objective.matrix.values.every((entry, k) => entry === before[k])).toBe(true);
+      expect(problem.objective.linear).toEqual(gradient);
+    },
+  );
+
+  test.each([
+    ["a hard case", form([-1, 0.5], [0, 1]), disc, -7 / 6],
+    ["a rotated hard case", pair(0, 1, 0, [1, 1]), atMost(form([1, 1]), 4), -4.25],
+    ["no objective in a disc", form(null, [0, 0]), disc, 0],
+    ["no objective on a circle", form(null, [0, 0]), circle, 0],
+    ["a linear objective on a circle", form(null, [1, 1]), circle, -Math.SQRT2],
+    ["a linear objective on an ellipse", form(null, [1, 1]), atMost(pair(2, 1, 2), 6), -2],
+    ["a singular interior solution", pair(0.5, 0.5, 0.5, [1, 1]), disc, -0.5],
+    [
+      "a singular objective with a faint slope",
+      pair(0.5, 0.5, 0.5, [1 + 4e-13, 1]),
+      atMost(form([1, 1]), 100),
+      -0.5 - 3.1e-12,
+    ],
+    ["a flat direction that reaches the circle", form([0, 1]), circle, 0],
+    ["a gradient lost in rounding", form([-1, -1], [1e-15, 1e-15]), disc, -1],
+    ["a radius of zero", pair(-1, 2, 1, [1, 1]), atMost(form([1, 1]), 0), 0],
+    ["a tiny radius", pair(-1, 2, 1, [3, 4]), atMost(form([1, 1]), 1e-60), -5e-30],
+    ["a huge radius", pair(0, 1, 0, [3, 4]), atMost(form([1, 1]), 1e60), -1e60],
+    ["the centre of a hyperbola", form([1, 1]), between(-1, form([1 / 9, -1 / 16]), -1), 16],
+    ["two points of a hyperbola", form([1, 1], [-6, -6]), between(1, pair(0, 0.5, 0), 1), -11],
+    ["the outside of a disc", form([1, 2]), between(1, form([1, 1]), Infinity), 1],
+    ["a common null space", pair(-1, -1, -1, [1, 1]), atMost(pair(1, 1, 1), 1), -2],
+    [
+      "a paraboloid",
+      form(
+        [
+          [0, -0.5, 0],
+          [-0.5, 0, 0],
+          [0, 0, 0],
+        ],
+        [1, 0, 1],
+      ),
+      atMost(form([1, 1, 0], [0, 0, -1]), 0),
+      -1 / 3,
+    ],
+    ["a parabola", form([0, 1], [0, -3]), between(0, form([1, 0], [0, -1]), 0), -2.25],
+  ])("solves %s", (_, objective, row, optimum) => {
+    expectSolved(problemOf(objective, [row]), optimum, Math.abs(optimum) || 1);
+  });
+
+  test.each([
+    ["no definite combination", form([1, -1]), atMost(pair(0, 0.5, 0), 1)],
+    ["an empty ball", form([1, -1], [1, 1]), atMost(form([1, 1]), -1)],
+    ["a concave objective outside a disc", form([1, -1]), between(1, form([1, 1]), Infinity)],
+    ["a slope that the row does not see", form([1, 0], [0, 1e-9]), atMost(form([1, 0]), 1)],
+  ])("gives up on %s", (_, objective, row) => {
+    expect(solve(problemOf(objective, [row]))).toBeUndefined();
+  });
+
+  test("proves no bound when both matrices are flat along a slope", () => {
+    const problem = problemOf(pair(-1, -1, -1, [1e-9, 0]), [atMost(pair(1, 1, 1), 1)]);
+    expect(solve(problem)?.bound ?? -Infinity).toBe(-Infinity);
+  });
+
+  test("stops when its time is up", () => {
+    expect(solve(problemOf(form([-1, 1]), [disc]), { deadline: 0 })).toBeUndefined();
+  });
+
+  test("keeps a banded matrix sparse, where the lowest eigenvalues crowd together", () => {
+    const size = 20_000;
+    const from = Array.from({ length: size - 1 }, (_, i) => i);
+    const to = from.map((i) => i + 1);
+    const triplets = { row: [...from, ...to], column: [...to, ...from], value: new Float64Array(2 * size - 2).fill(1) };
+    const linear = new Float64Array(size);
+    const objective = { matrix: { kind: "sparse", size, entries: fromTriplets(size, size, triplets) }, linear };
+    const ball = atMost(form(Array(size).fill(1)), 1);
+    expectSolved(problemOf(objective, [ball]), -2 * Math.cos(Math.PI / (size + 1)));
+  });
+});
