@@ -1,4 +1,5 @@
 import { ParseError, placeOf, UnsupportedError } from "../base/errors.js";
+import type { Range } from "../model/form.js";
 
 /** A word of model text or of an LP file. `text` is its plain spelling, and `at` to `end` its place in the source. */
 export interface Token {
@@ -90,4 +91,21 @@ export type Comparison = "<=" | ">=" | "==";
 
 export function isComparison(text: string): text is Comparison {
   return text === "<=" || text === ">=" || text === "==";
+}
+
+export const MIRROR = { "<=": ">=", ">=": "<=", "==": "==" } as const;
+
+/** The values that stand in this comparison to `side`. */
+export function rangeOf(comparison: Comparison, side: number): Range {
+  return { lower: comparison === "<=" ? -Infinity : side + 0, upper: comparison === ">=" ? Infinity : side + 0 };
+}
+
+export function intersect(first: Range, second: Range): Range {
+  return { lower: Math.max(first.lower, second.lower), upper: Math.min(first.upper, second.upper) };
+}
+
+/** Refuses a lower limit of plus infinity and its like, which are slips and not infeasible models. */
+export function checkRange(source: string, at: number, range: Range): Range {
+  if (range.lower < Infinity && range.upper > -Infinity) return range;
+  throw parseError(source, at, "infinity makes no sense on this side; check its sign and the comparison");
 }

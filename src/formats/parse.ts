@@ -2,6 +2,8 @@ import { InputError } from "../base/errors.js";
 import type { ExpressionProblem, RobustProblem } from "../model/problem.js";
 import { checkFields } from "../model/validate.js";
 import { decode } from "./decode.js";
+import { readLp } from "./lp/read.js";
+import { readMps } from "./mps/read.js";
 import { readText } from "./text/read.js";
 
 export type Format = "hcx" | "lp" | "mps";
@@ -11,7 +13,7 @@ export interface ParseOptions {
   readonly format?: Format;
 }
 
-const READERS = { hcx: readText };
+const READERS = { hcx: readText, lp: readLp, mps: readMps };
 
 /** Reads a model from its text, or from the bytes of its file in UTF-8, UTF-16 or Windows-1252. */
 export function parseModel(
@@ -23,7 +25,7 @@ export function parseModel(
   if (typeof format !== "string" || !Object.hasOwn(READERS, format)) {
     throw new InputError("options.format", 'must be "hcx", "lp" or "mps"');
   }
-  return READERS[format as "hcx"](decode(typeof input === "string" ? input : bytesOf(input)));
+  return READERS[format](decode(typeof input === "string" ? input : bytesOf(input)));
 }
 
 /** Goes by the tag, since `instanceof` fails for bytes from another realm, such as a frame. */

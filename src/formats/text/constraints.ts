@@ -1,11 +1,18 @@
 import type { Constraint } from "../../model/expression.js";
-import { type Comparison, type Cursor, isComparison, isSign } from "../cursor.js";
+import {
+  type Comparison,
+  type Cursor,
+  checkRange,
+  intersect,
+  isComparison,
+  isSign,
+  MIRROR,
+  rangeOf,
+} from "../cursor.js";
 import { isInfinity } from "../spelling.js";
 import type { ExpressionReader } from "./expressions.js";
 import { strayToken } from "./mistakes.js";
 import { constant, expressionOf, scaled, sum, type Term } from "./terms.js";
-
-const MIRROR = { "<=": ">=", ">=": "<=", "==": "==" } as const;
 
 /** Reads a row after its name. A chain is one constraint if both of its ends are constant, and otherwise two. */
 export function readComparisons(cursor: Cursor, reader: ExpressionReader): Constraint[] {
@@ -26,8 +33,7 @@ export function readComparisons(cursor: Cursor, reader: ExpressionReader): Const
   }
   if (!previous) throw cursor.error('this row has no comparison; add "<=", ">=" or "==" and its other side', at);
   if (links.length === 1 || sides[0].node || !sides[1].node || sides[2].node) return links;
-  const [first, second] = links;
-  return [{ body: first.body, lower: Math.max(first.lower, second.lower), upper: Math.min(first.upper, second.upper) }];
+  return [{ body: links[0].body, ...intersect(links[0], links[1]) }];
 }
 
 function readSide(cursor: Cursor, reader: ExpressionReader): Term {
@@ -44,10 +50,6 @@ function compare(cursor: Cursor, left: Term, comparison: Comparison, right: Term
   if (right.node || (!Number.isFinite(left.weight) && Number.isFinite(right.weight))) {
     return compare(cursor, right, MIRROR[comparison], left);
   }
-  const lower = comparison === "<=" ? -Infinity : right.weight + 0;
-  const upper = comparison === ">=" ? Infinity : right.weight + 0;
-  if (lower === Infinity || upper === -Infinity || !Number.isFinite(left.weight)) {
-    throw cursor.error("infinity makes no sense on this side; check its sign and the comparison", right.at);
-  }
-  return { body: expressionOf(left), lower, upper };
+  if (!Number.isFinite(left.weight)) throw cursor.error("both sides of this comparison are infinite", left.at);
+  return { body: expressionOf(left), ...checkRange(cursor.source, right.at, rangeOf(comparison, right.weight)) };
 }
