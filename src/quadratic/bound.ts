@@ -10,6 +10,9 @@ export const CANCELLED = 1e-13;
 /** The error of a measured quadratic, relative to the magnitudes of its terms. */
 const ROUNDING = 4 * Number.EPSILON;
 
+/** An objective this small in units of the shift has at most four digits that the shift does not cover. */
+const DROWNED = 1e4;
+
 /** The pivot of a variable that occurs in no matrix. It meets only zeros, so any positive number is right. */
 const ABSENT_PIVOT = 1e-100;
 
@@ -49,6 +52,7 @@ export class Lagrangian {
   private readonly linear: Float64Array;
   private readonly linearTerms: Float64Array;
   private readonly scratch: Float64Array;
+  private readonly work: Float64Array;
   private weights: readonly number[] = [];
 
   constructor(private readonly problem: QuadraticProblem) {
@@ -63,15 +67,19 @@ export class Lagrangian {
     this.linear = new Float64Array(size);
     this.linearTerms = new Float64Array(size);
     this.scratch = new Float64Array(size);
+    this.work = new Float64Array(size);
   }
 
-  /** Sets the multipliers. The other members have a meaning only after this has returned true. */
-  factor(v: readonly number[]): boolean {
+  /**
+   * Sets the multipliers. The other members have a meaning only after this has returned true.
+   * @param strict Factor H - S, so that a singular H fails too.
+   */
+  factor(v: readonly number[], strict = false): boolean {
     const { shift, linear, minimizer } = this;
     this.weights = [1, ...v];
     this.addUpParts();
     if (shift.includes(0) && !this.shiftEmptyDiagonal()) return false;
-    if (!this.solver.factor(this.weights, shift)) return false;
+    if (!this.solver.factor(this.weights, this.signedShift(strict))) return false;
     for (let i = 0; i < minimizer.length; i++) minimizer[i] = -linear[i] / 2;
     this.solver.solve(minimizer);
     return true;
@@ -82,8 +90,10 @@ export class Lagrangian {
     if (this.slopesWhereFlat()) return -Infinity;
     // Far along a flat direction, a curvature or a slope that counts as zero would add up to something.
     const x = near && this.shiftAt(near) <= 2 * this.shiftAt(this.minimizer) ? near : this.minimizer;
-    const halfGradient = this.linear.map((entry) => entry / 2);
-    for (const [l, { matrix }] of this.parts.entries()) {
+    const { parts, linear, work: halfGradient } = this;
+    for (let i = 0; i < x.length; i++) halfGradient[i] = linear[i] / 2;
+    for (let l = 0; l < parts.length; l++) {
+      const { matrix } = parts[l];
       if (matrix) addScaled(halfGradient, this.weights[l], multiply(matrix, x, this.scratch));
     }
     const step = this.scratch;
@@ -142,23 +152,50 @@ export class Lagrangian {
   }
 
   /**
+   * Huge multipliers make S larger than the objective's own curvature, whatever its sign. Where they come near to
+   * that, S is subtracted instead, and H must be definite beyond doubt.
+   */
+  private signedShift(strict: boolean): Float64Array {
+    const { shift, scratch: signed } = this;
+    const { matrix } = this.problem.objective;
+    // First the largest entry of each row of the objective, in units of S.
+    let doubtful = false;
+    for (let i = 0; i < shift.length; i++) {
+      signed[i] = Math.abs(diagonalEntry(matrix, i)) / shift[i];
+      doubtful ||= signed[i] < DROWNED;
+    }
+    if (matrix && doubtful) {
+      forEachEntry(matrix, (i, j, value) => {
+        signed[i] = Math.max(signed[i], Math.abs(value) / Math.sqrt(shift[i] * shift[j]));
+      });
+    }
+    for (let i = 0; i < shift.length; i++) {
+      const subtract = strict ? shift[i] !== ABSENT_PIVOT : signed[i] > 0 && signed[i] < DROWNED;
+      signed[i] = subtract ? -shift[i] : shift[i];
+    }
+    return signed;
+  }
+
+  /**
    * Whether L falls along a direction that only S curves. (H + S)^-1 S keeps such directions and damps the others by
    * 1 / (1 + c) where the curvature is c S, so it splits the minimizer into a flat part z and a curved part. The slope
    * along z is about z'Sz. It is held against the terms of the gradient at the curved part, which no caller can
    * inflate. A slope passes for c > 0.62, and never for c <= 0.
    */
   private slopesWhereFlat(): boolean {
-    const { shift, minimizer } = this;
-    const flat = minimizer.map((entry, i) => entry * shift[i]);
-    this.solver.solve(flat);
-    const z = this.scratch;
-    for (let i = 0; i < z.length; i++) z[i] = shift[i] * flat[i];
-    this.solver.solve(z);
+    const { shift, minimizer, work: flat, scratch: z } = this;
+    this.keepFlatPart(minimizer, flat);
+    this.keepFlatPart(flat, z);
     let allowed = 0;
     for (let i = 0; i < z.length; i++) {
       allowed += Math.abs(z[i]) * (shift[i] * Math.abs(minimizer[i] - flat[i]) + (CANCELLED * this.linearTerms[i]) / 2);
     }
     return !(this.shiftAt(z) <= allowed);
+  }
+
+  private keepFlatPart(x: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < x.length; i++) out[i] = this.shift[i] * x[i];
+    this.solver.solve(out);
   }
 
   /** L(x), less its rounding error. */

@@ -87,6 +87,12 @@ describe("quadraticBound", () => {
     expect(boundOf(sloped(1e-11))).toBe(-Infinity);
   });
 
+  test.each([form([1, -2]), pair(0, 1, 0)])("lets no huge multiplier hide the objective's curvature", (objective) => {
+    // Unbounded along x = -y.
+    const problem = problemOf(objective, [between(-Infinity, pair(1, 1, 1), 0)]);
+    for (let power = 0; power < 40; power++) expect(boundOf(problem, [10 ** power])).toBe(-Infinity);
+  });
+
   test("proves nothing from a side that is not there, or from numbers that are not finite", () => {
     const problem = problemOf(form([2, 2]), [disc]);
     for (const v of [-1, Number.NaN, Infinity]) expect(boundOf(problem, [v])).toBe(-Infinity);

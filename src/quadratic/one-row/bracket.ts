@@ -37,13 +37,14 @@ export class Bracket {
 
   /** Keeps the v for which a direction with the curvatures z'Bz and z'Dz has z'(B + vD)z >= 0. */
   private keepConvex(ofObjective: number, ofRow: number): void {
-    if (ofRow !== 0) this.keep(-ofObjective / ofRow, ofRow);
+    this.keep(-ofObjective / ofRow, ofRow);
   }
 
   /** Drops the side of v that is opposite to the sign of `toward`. */
   keep(v: number, toward: number): void {
+    if (Number.isNaN(v)) return;
     if (toward > 0) this.low = clamp(v, this.low, this.high);
-    else this.high = clamp(v, this.low, this.high);
+    if (toward < 0) this.high = clamp(v, this.low, this.high);
   }
 
   visit(v: number): void {

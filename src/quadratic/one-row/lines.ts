@@ -9,7 +9,7 @@ import { measureQuadratic } from "../measure.js";
  * The problem on a line x(v) + t d. There the row is excess + 2 slope t + bend t^2 past the side that it should meet,
  * and the Lagrangian has risen by curvature t^2.
  */
-interface Line {
+export interface Line {
   readonly direction: Float64Array;
   readonly slope: number;
   readonly bend: number;
@@ -82,10 +82,11 @@ export class Lines {
       // The relative residual of the previous z: some eigenvalue is within this share of its Rayleigh quotient.
       doubt = Math.sqrt(Math.abs((curvature * before) / bend ** 2 - 1));
     }
-    const line = this.along(z, curvature - CLEARANCE * lagrangian.shiftAt(z));
+    const line = this.along(z, curvature);
+    const clear = 1 - (CLEARANCE * lagrangian.shiftAt(z)) / curvature;
     // A direction that has settled on the pole behind would take long to turn to the one ahead.
     this.weakestDirection = this.excess * line.bend < 0 ? z : undefined;
-    return { ...line, change: line.change / (1 + doubt) };
+    return { ...line, change: (line.change * clear) / (1 + doubt) };
   }
 
   /** Where the line meets the row's side, if it does. */
@@ -102,7 +103,8 @@ export class Lines {
   /** The point, if it meets the row. */
   feasible(x: Float64Array): Float64Array | undefined {
     const { value, size } = measureQuadratic(this.row, x);
-    return Math.abs(value - clamp(value, this.row.lower, this.row.upper)) <= ROW_ACCURACY * size ? x : undefined;
+    const miss = Math.abs(value - clamp(value, this.row.lower, this.row.upper));
+    return miss <= ROW_ACCURACY * size && size < Infinity ? x : undefined;
   }
 
   private along(direction: Float64Array, curvature: number): Line {

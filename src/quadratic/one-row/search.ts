@@ -4,19 +4,19 @@ import type { QuadraticProblem } from "../../model/problem.js";
 import { CANCELLED, type Lagrangian } from "../bound.js";
 import { measureQuadratic } from "../measure.js";
 import { Bracket } from "./bracket.js";
-import { Lines } from "./lines.js";
+import { type Line, Lines } from "./lines.js";
 
 export interface OneRowSolution {
   readonly x: Float64Array;
   /** Positive for the row's upper side, negative for its lower side. */
   readonly multiplier: number;
-  /** Proved from the problem's own matrices, and -Infinity if nothing is. */
+  /** Proved from the problem's own matrices. */
   readonly bound: number;
   /** The number of factorizations. */
   readonly iterations: number;
 }
 
-/** After so many factorizations without a definite one, the matrices are left to a method that can diagonalize them. */
+/** After so many factorizations without a bound, the matrices are left to a method that can diagonalize them. */
 const MAX_BLIND_FACTORIZATIONS = 20;
 
 /** A gap this small beside the objective's terms is worth another factorization only while it is still halving. */
@@ -24,6 +24,9 @@ const NOISE = 100 * CANCELLED;
 
 /** The tangent's correction to a multiplier is trusted when it is this small beside the distance to its pole. */
 const SMALL_CORRECTION = 1e-3;
+
+/** A retreat covers this many times the distance to the pole, so that one is usually enough. */
+const RETREAT = 4;
 
 /**
  * A safeguarded iteration on the multiplier, after More and Sorensen (1983). At each v it factors H = B + vD and moves
@@ -60,55 +63,70 @@ export class MultiplierSearch {
     const { bracket } = this;
     this.iterations++;
     bracket.visit(v);
+    // Cuts can lead toward a v of 0 or infinity at which H is semidefinite only in the limit, so what they find must
+    // be strictly definite.
+    const afterCuts = this.definite === undefined && this.iterations > 1;
     let proposal: number | undefined = Number.NaN;
-    if (this.lagrangian.factor([v])) proposal = this.improve(v);
-    else if (this.definite !== undefined) bracket.keep(v, this.definite - v);
-    else if (this.iterations < MAX_BLIND_FACTORIZATIONS) bracket.cutIndefinite(v);
-    else return undefined;
+    if (this.lagrangian.factor([v], afterCuts)) proposal = this.improve(v);
+    else if (this.definite === undefined) bracket.cutIndefinite(v);
+    else bracket.keep(v, this.definite - v);
+    if (this.bound === -Infinity && this.iterations >= MAX_BLIND_FACTORIZATIONS) return undefined;
     const next = proposal === undefined ? v : bracket.next(proposal);
     return next !== v && Number.isFinite(next) ? next : undefined;
   }
 
   result(): OneRowSolution | undefined {
     const { best, multiplier, bound, iterations } = this;
-    return best && { x: best.x, multiplier, bound, iterations };
+    return best && bound > -Infinity ? { x: best.x, multiplier, bound, iterations } : undefined;
   }
 
   /** Takes a bound and points from a definite v. Proposes a multiplier, or NaN, unless the gap is closed. */
   private improve(v: number): number | undefined {
-    const { lines, bracket } = this;
+    const { lines } = this;
     const gapBefore = this.gap();
     this.definite = v;
     const excess = lines.moveTo(v);
     const tangent = lines.tangent();
-    const bound = this.lagrangian.bound();
-    if (bound >= this.bound) {
-      const small = Math.abs(tangent.change * tangent.bend) <= SMALL_CORRECTION * tangent.curvature;
-      this.multiplier = small && (v + tangent.change) * v > 0 ? v + tangent.change : v;
-      this.bound = bound;
-    }
+    const proved = this.prove(v, tangent);
     this.offer(lines.pointOn(tangent));
     if (this.closed()) return undefined;
     const weakest = lines.weakest();
     this.offer(lines.pointOn(weakest));
     this.offer(lines.feasible(this.lagrangian.minimizer.slice()));
-    if (this.closed() || (this.gap() <= NOISE * (this.best?.size ?? 0) && this.gap() >= gapBefore / 2))
-      return undefined;
+    const stalled = this.gap() <= NOISE * (this.best?.size ?? 0) && this.gap() >= gapBefore / 2;
+    if (this.closed() || stalled || (proved && excess === 0)) return undefined;
+    return v + (proved ? this.advance(v, excess, tangent, weakest) : this.retreat(v, excess, tangent, weakest));
+  }
 
-    const pole = v - weakest.curvature / weakest.bend;
-    if (bound === -Infinity && weakest.curvature < 0 && !((v + tangent.change - pole) * weakest.bend > 0)) {
-      bracket.keep(v, weakest.bend);
-      return pole;
+  /** Keeps the bound of the factored v if it is the best so far, and tells whether there is one. */
+  private prove(v: number, { change, bend, curvature }: Line): boolean {
+    const bound = this.lagrangian.bound();
+    if (bound > this.bound) {
+      const trusted = Math.abs(change * bend) <= SMALL_CORRECTION * curvature && (v + change) * v > 0;
+      this.multiplier = trusted ? v + change : v;
+      this.bound = bound;
     }
-    if (excess === 0) return undefined;
+    return bound > -Infinity;
+  }
+
+  /** The change in v that should remove the excess. */
+  private advance(v: number, excess: number, tangent: Line, weakest: Line): number {
+    const { bracket } = this;
     bracket.keep(v, excess);
-    if (weakest.bend !== 0) bracket.keep(pole, weakest.bend);
+    bracket.keep(v - weakest.curvature / weakest.bend, weakest.bend);
     // Toward a pole each line overshoots, since it leaves out the growth of x(v) in other directions.
-    const towardPole = excess * weakest.bend < 0 && !(Math.abs(tangent.change) < Math.abs(weakest.change));
-    if (towardPole) return v + weakest.change;
-    if (!Number.isNaN(tangent.change)) return v + tangent.change;
+    if (excess * weakest.bend < 0 && !(Math.abs(tangent.change) < Math.abs(weakest.change))) return weakest.change;
+    if (!Number.isNaN(tangent.change)) return tangent.change;
     // The tangent never reaches the side. Newton's step is too short and bisection too long, so take their mean.
-    return v + Math.sign(excess) * Math.sqrt(((bracket.next() - v) * excess) / tangent.curvature);
+    return Math.sign(excess) * Math.sqrt(((bracket.next() - v) * excess) / tangent.curvature);
+  }
+
+  /** The change in v that leads away from a pole which is too close for a bound to be proved. */
+  private retreat(v: number, excess: number, tangent: Line, weakest: Line): number {
+    this.bracket.keep(v, weakest.bend);
+    const least = (RETREAT * weakest.curvature) / weakest.bend;
+    const onward = excess * weakest.bend > 0 ? this.advance(v, excess, tangent, weakest) : 0;
+    return onward / least > 1 ? onward : least;
   }
 
   private offer(x: Float64Array | undefined): void {

@@ -12,7 +12,7 @@ const MAX_LANCZOS_STEPS = 400;
 
 /**
  * Solves a problem with one quadratic row and no box, by maximizing its dual over the v for which B + vD is definite.
- * The result is undefined if no such v, or no feasible point, is found. It is the best found if the gap stays open.
+ * The result is undefined if it finds no bound or no feasible point. It is the best found if the gap stays open.
  */
 export function* solveOneRow(
   problem: QuadraticProblem,

@@ -6,6 +6,7 @@ import { measureQuadratic } from "../../../src/quadratic/measure.js";
 import { solveOneRow } from "../../../src/quadratic/one-row/solve.js";
 import { between, form, oneRowOptions, plantOneRow, problemOf } from "../../support/one-row.js";
 import { randomSource } from "../../support/random.js";
+import { withSpectrum } from "../../support/spectrum.js";
 
 const tolerance = 1e-8;
 const solve = (problem, budget = { deadline: Infinity }) => runSync(solveOneRow(problem, { tolerance, budget }));
@@ -33,6 +34,19 @@ function expectSolved(problem, optimum, terms = Math.abs(optimum)) {
   return solution;
 }
 
+/** The maximum of the dual, by bisection on the multiplier's distance t from its least value. */
+function diagonalOptimum(spectrum, g, radius) {
+  const least = Math.max(0, -Math.min(...spectrum));
+  const sum = (t, power) =>
+    g.reduce((total, gi, i) => total + (gi && (gi / 2) ** 2 / (spectrum[i] + least + t) ** power), 0);
+  let [low, high] = [1e-100, 1e100];
+  for (let step = 0; step < 70; step++) {
+    const t = Math.sqrt(low * high);
+    [low, high] = sum(t, 2) > radius ** 2 ? [t, high] : [low, t];
+  }
+  return -sum(high, 1) - (least + (low > 1e-100 ? high : 0)) * radius ** 2;
+}
+
 describe("solveOneRow", () => {
   test("proves planted optima of every kind and scale", () => {
     const property = fc.property(fc.integer(), (seed) => {
@@ -43,6 +57,20 @@ describe("solveOneRow", () => {
       if (options.difficulty === "easy") expect(solution.multiplier / multiplier).toBeCloseTo(1, 3);
     });
     fc.assert(property, { numRuns: 1000 });
+  });
+
+  test("proves trust regions whose Hessian, gradient and radius have unrelated scales", () => {
+    const property = fc.property(fc.integer(), (seed) => {
+      const random = randomSource(seed);
+      const size = random.pick([2, 5, 30]);
+      const [curvature, slope, radius] = [0, 1, 2].map(() => 10 ** random.integer(-8, 8));
+      const spectrum = random.vector(size).map((t) => curvature * random.pick([t, t, -1, 1]));
+      const g = random.vector(size).map((t) => slope * random.pick([t, t, 1e-9 * t, 0]));
+      const matrix = withSpectrum(random, spectrum);
+      const ball = atMost(form(Array(size).fill(1)), radius ** 2);
+      expectSolved(problemOf({ matrix, linear: matrix.rotate(g) }, [ball]), diagonalOptimum(spectrum, g, radius));
+    });
+    fc.assert(property, { numRuns: 300 });
   });
 
   test.each(["easy", "hard", "repeated", "no-gradient", "singular"])(
@@ -94,6 +122,13 @@ describe("solveOneRow", () => {
       atMost(form([1, 1, 0], [0, 0, -1]), 0),
       -1 / 3,
     ],
+    ["a row whose matrix is zero", form([1, 2], [-1, 1]), between(0, form([0, 0], [1, 0]), 0), -0.125],
+    [
+      "a multiplier far below the first guess",
+      form([0, 3e7], [1e-16, -4e-7]),
+      atMost(form([1, 1]), 1e4),
+      -1e-14 - 4e-14 / 3e7,
+    ],
     ["a parabola", form([0, 1], [0, -3]), between(0, form([1, 0], [0, -1]), 0), -2.25],
   ])("solves %s", (_, objective, row, optimum) => {
     expectSolved(problemOf(objective, [row]), optimum, Math.abs(optimum) || 1);
@@ -101,6 +136,24 @@ describe("solveOneRow", () => {
 
   test.each([
     ["no definite combination", form([1, -1]), atMost(pair(0, 0.5, 0), 1)],
+    ["a slope along which both matrices are flat", pair(-1, -1, -1, [1e-9, 0]), atMost(pair(1, 1, 1), 1)],
+    ["a combination that is semidefinite only at infinity", form([1, -2]), atMost(pair(1, 1, 1), 0)],
+    [
+      "one that is so only at zero",
+      form([1, 0, 0], [-1, -1, -1]),
+      atMost(
+        form(
+          [
+            [0, 1, 0],
+            [1, 1, 1],
+            [0, 1, 1],
+          ],
+          [0, 0, 1],
+        ),
+        1,
+      ),
+    ],
+    ["an empty interval", form([-2], [-1]), between(2, form([-1], [-2]), Infinity)],
     ["an empty ball", form([1, -1], [1, 1]), atMost(form([1, 1]), -1)],
     ["a concave objective outside a disc", form([1, -1]), between(1, form([1, 1]), Infinity)],
     ["a slope that the row does not see", form([1, 0], [0, 1e-9]), atMost(form([1, 0]), 1)],
@@ -108,9 +161,11 @@ describe("solveOneRow", () => {
     expect(solve(problemOf(objective, [row]))).toBeUndefined();
   });
 
-  test("proves no bound when both matrices are flat along a slope", () => {
-    const problem = problemOf(pair(-1, -1, -1, [1e-9, 0]), [atMost(pair(1, 1, 1), 1)]);
-    expect(solve(problem)?.bound ?? -Infinity).toBe(-Infinity);
+  test("backs away from a pole at which the whole Lagrangian is flat", () => {
+    const random = randomSource(9241);
+    random.vector(2);
+    const { problem, optimum, terms } = plantOneRow(random, oneRowOptions(random));
+    expectSolved(problem, optimum, terms);
   });
 
   test("stops when its time is up", () => {
