@@ -31,7 +31,6 @@ async function load(): Promise<Highs> {
 /** One HiGHS model, edited from program to program so that it keeps its basis. */
 class HighsSession implements LinearSession {
   private readonly model: Model;
-  private rows: readonly LinearRow[] | undefined;
 
   constructor(private readonly instance: Highs) {
     this.model = instance.createModel();
@@ -53,20 +52,13 @@ class HighsSession implements LinearSession {
 
   private update({ cost, lower, upper, rows }: LinearProgram): void {
     const all = { kind: "range", from: 0, to: cost.length - 1 } as const;
-    if (this.rows) this.model.changeColsBounds(all, lower, upper);
+    const { numCols, numRows } = this.model.getDimensions();
+    if (numCols > 0) this.model.changeColsBounds(all, lower, upper);
     else {
       this.model.addVars(lower, upper);
       this.model.changeColsCost(all, cost);
     }
-    const dropped: number[] = [];
-    let kept = 0;
-    for (const [i, row] of (this.rows ?? []).entries()) {
-      if (row === rows[kept]) kept++;
-      else dropped.push(i);
-    }
-    if (dropped.length > 0) this.model.deleteRows({ kind: "set", indices: dropped });
-    if (kept < rows.length) this.model.addRows(rowData(rows.slice(kept), cost.length));
-    this.rows = rows;
+    if (numRows < rows.length) this.model.addRows(rowData(rows.slice(numRows), cost.length));
   }
 
   private run(program: LinearProgram, budget: Budget): LinearAnswer {

@@ -4,15 +4,12 @@ import type { ConeProgram } from "../src/conic/program.js";
 import { addProduct, fromTriplets } from "../src/linalg/sparse.js";
 import { type Run, wasmBackend } from "./shared/wasm-backend.js";
 
-interface Iterate extends Readonly<Record<"x" | "y" | "s", ArrayLike<number>>> {
-  /** The step size that SCS had adapted to. */
-  readonly info?: { readonly scale: number };
-}
+type Iterate = Readonly<Record<"x" | "y" | "s", ArrayLike<number>>>;
 
 /** The iterate is there only when the status is positive. */
 interface Answer extends Iterate {
   readonly statusVal: number;
-  readonly info: Record<"iter" | "scale" | "pobj" | "gap" | "resPri" | "resDual", number> & { status: string };
+  readonly info: Record<"iter" | "pobj" | "gap" | "resPri" | "resDual", number> & { status: string };
 }
 
 interface Scs {
@@ -23,18 +20,20 @@ interface Scs {
 
 const STATUS = { solved: 1, limitReached: 2, unbounded: -1, infeasible: -2, failed: -4 } as const;
 
-/** Each slice factorizes anew, so the first is long enough for most programs. */
+/** Each slice factorizes anew and relearns its step size, so the first is long enough for most programs. */
 const FIRST_SLICE = 500;
 /** Slices double in length; seven make 63,500 iterations. */
 const MOST_SLICES = 7;
 /** A slice is as long as all before it. If it does not cut the error to this fraction, convergence is not linear. */
 const PROGRESS = 0.3;
-/** The error is not monotone, so one slow slice is forgiven. */
+/** The error is not monotone, so one slow slice is forgiven. One that ends without an iterate counts half. */
 const SLOW_SLICES = 2;
 /** The residuals stall near 1e-10 in double precision. */
 const FINEST_TOLERANCE = 1e-10;
 /** At the default of 1e-7, a feasible program whose solution is as large as 1e7 is called infeasible. */
 const CERTIFICATE_TOLERANCE = 1e-12;
+/** The defaults suit an optimum. On the way to a certificate they drift to an extreme, where rounding stalls it. */
+const TOWARDS_CERTIFICATE = { adaptiveScale: false, rhoX: 1e-2 };
 
 async function load(): Promise<Scs> {
   const { default: create } = await import("scs-solver/dist/scs.mjs");
@@ -46,45 +45,42 @@ async function load(): Promise<Scs> {
 function* solve(instance: Scs, program: ConeProgram, run: Run): Steps<ConeSolution> {
   let start = run.start && withSlack(program, run.start);
   let best: { error: number; point?: ConePoint } = { error: Infinity };
+  let tuning = {};
   let iterations = 0;
   let slow = 0;
   let reason = interruption(run);
   for (let slice = 0; !reason; slice++) {
-    const answer = runSlice(instance, program, run, FIRST_SLICE * 2 ** slice, start);
+    const answer = runSlice(instance, program, run, start, { maxIters: FIRST_SLICE * 2 ** slice, ...tuning });
     iterations += answer.info.iter;
     run.onIteration?.(iterations);
     const verdict = verdictOf(answer, program);
     if (verdict) return { ...verdict, iterations };
     const error = errorOf(answer);
-    // Without an iterate SCS is nearing a certificate, and only a longer slice can tell.
-    if (error < Infinity) {
-      start = answer;
-      slow = error < PROGRESS * best.error ? 0 : slow + 1;
-    }
+    // Without an iterate SCS is nearing a certificate, and has to get there within one slice.
+    [start, tuning] = error < Infinity ? [answer, {}] : [undefined, TOWARDS_CERTIFICATE];
+    slow = error < PROGRESS * best.error ? 0 : slow + (start ? 1 : 0.5);
     if (error < best.error) best = { error, point: pointOf(answer, program) };
     yield;
     reason = interruption(run);
-    if (slow === SLOW_SLICES || slice + 1 === MOST_SLICES) reason ??= `scs stalled after ${iterations} iterations`;
+    if (slow >= SLOW_SLICES || slice + 1 === MOST_SLICES) reason ??= `scs stalled after ${iterations} iterations`;
   }
   return best.point
     ? { status: "stopped", reason, iterations, ...best.point }
     : { status: "failed", reason, iterations };
 }
 
-function runSlice(instance: Scs, program: ConeProgram, run: Run, length: number, start: Iterate | undefined): Answer {
+function runSlice(instance: Scs, program: ConeProgram, run: Run, start: Iterate | undefined, tuning: object): Answer {
   const { data, cone } = inputOf(program);
   const tolerance = Math.max(run.tolerance, FINEST_TOLERANCE);
   const seconds = secondsLeft(run);
   const settings = new instance.ScsSettings();
   instance.setDefaultSettings(settings);
-  Object.assign(settings, {
+  Object.assign(settings, tuning, {
     verbose: 0,
     epsAbs: tolerance,
     epsRel: tolerance,
     epsInfeas: CERTIFICATE_TOLERANCE,
-    maxIters: length,
     warmStart: start !== undefined,
-    ...(start?.info && { scale: start.info.scale }),
     // Zero means no limit.
     timeLimitSecs: seconds === Infinity ? 0 : Math.max(seconds, Number.EPSILON),
   });

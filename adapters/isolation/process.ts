@@ -53,8 +53,9 @@ export async function startChild(module: string): Promise<Child> {
       alive = false;
       listener = undefined;
       subprocess.ref();
-      (subprocess.stderr as Socket).ref?.();
       subprocess.kill("SIGKILL");
+      // A process that the backend started could hold the pipe open for good.
+      subprocess.stderr.destroy();
       return ended;
     },
   };

@@ -1,16 +1,15 @@
 import { interruption, type Steps } from "../../src/base/steps.js";
-import { scaled } from "../../src/conic/affine.js";
 import type { ConePoint, ConeSolution } from "../../src/conic/backend.js";
 import { type ConeProgram, isLinear } from "../../src/conic/program.js";
-import { dot } from "../../src/linalg/vector.js";
+import { dot, maxNorm } from "../../src/linalg/vector.js";
 import type { Run } from "../shared/wasm-backend.js";
-import { LINEAR_TOLERANCE, type LinearRow, type LinearSession, solveRows } from "./linear.js";
+import { LINEAR_TOLERANCE, type LinearSession, leastRelaxation, solveRows } from "./linear.js";
 import { Polyhedron } from "./polyhedron.js";
 
 /** A cut must be missed by more than the LP's own tolerance, or the LP would ignore it. */
-const FINEST_TOLERANCE = 4 * LINEAR_TOLERANCE;
+const FINEST_TOLERANCE = 2 * LINEAR_TOLERANCE;
 /** The boxes that hold an unbounded LP, in turn, while cuts gather. The data are near 1. */
-const RADII = [1e2, 1e5, 1e8];
+const RADII = [1e2, 1e5, 1e8, 1e11];
 /** Cuts take the miss down by up to 4 a round. This many rounds without halving it are a stall. */
 const PATIENCE = 30;
 /** A point that misses a cone by 1e-9 can gain the square root of that, so a ray must do clearly better. */
@@ -30,7 +29,7 @@ export function* solveByCuts(open: () => LinearSession, program: ConeProgram, ru
 function* findRay(open: () => LinearSession, program: ConeProgram, run: Run): Steps<Float64Array | undefined> {
   const recession = { ...program, b: new Float64Array(program.b.length) };
   const ray = yield* new CuttingPlanes(open, recession, { ...run, onIteration: undefined }, 1).minimize();
-  const descent = isLinear(program) ? LINEAR_TOLERANCE : LEAST_CONIC_DESCENT;
+  const descent = isLinear(program) ? LINEAR_TOLERANCE : LEAST_CONIC_DESCENT * maxNorm(program.c);
   return ray.status === "solved" && dot(program.c, ray.x) < -descent ? ray.x : undefined;
 }
 
@@ -57,7 +56,8 @@ class CuttingPlanes {
     // The solvers mishandle a program without columns.
     this.cost = new Float64Array(Math.max(1, this.polyhedron.columns));
     this.cost.set(program.c);
-    this.tolerance = Math.max(run.tolerance, FINEST_TOLERANCE);
+    // The misses of all cones add up in the objective.
+    this.tolerance = Math.max(run.tolerance / Math.max(1, this.polyhedron.pieces), FINEST_TOLERANCE);
     this.radii = isLinear(program) ? [] : [...RADII];
     this.radius = fixedRadius;
   }
@@ -83,8 +83,8 @@ class CuttingPlanes {
     run.onIteration?.(this.rounds);
     if (answer.status === "failed") return this.stop(interruption(run) ?? answer.reason);
     if (answer.status === "optimal") return this.advance(answer, answer.pressure);
-    if (this.rounds - this.record.round > PATIENCE) return this.stop("the linear programs have no optimum");
-    if (answer.status === "infeasible") return this.isBoxed() ? this.leaveBox() : this.refute();
+    if (this.isBoxed()) return this.leaveBox();
+    if (answer.status === "infeasible") return this.refute();
     this.escaping = true;
     if (this.radii.length === 0) return this.stop("the objective keeps falling, but along no ray that could be found");
     this.radius = this.radii[0];
@@ -95,7 +95,6 @@ class CuttingPlanes {
     const { polyhedron, tolerance, rounds } = this;
     this.last = { x: x.slice(0, this.program.A.columns), y: polyhedron.conicMultipliers(y) };
     this.escaping = this.isBoxed() && pressure > tolerance * Math.max(1, Math.abs(dot(this.cost, x)));
-    polyhedron.prune(y);
     const miss = polyhedron.tighten(x, tolerance);
     if (miss <= tolerance) return this.escaping ? this.leaveBox() : { status: "solved", ...this.last };
     if (!this.escaping) this.radius = this.fixedRadius;
@@ -115,33 +114,15 @@ class CuttingPlanes {
     this.record = { miss: Infinity, round: this.rounds };
   }
 
-  /** The multipliers of the least common relaxation of all rows are a certificate. GLPK has none of its own. */
   private refute(): ConeSolution {
     this.escaping = false;
-    const { rows } = this.polyhedron;
-    const t = this.cost.length;
-    const equalities = rows.flatMap((row, i) => (row.equality ? [i] : []));
-    const relaxed = [
-      ...rows,
-      ...equalities.map((i) => scaled(rows[i], -1)),
-      { variables: [], weights: [], constant: 0 },
-    ].map(
-      ({ variables, weights, constant }): LinearRow => ({
-        variables: [...variables, t],
-        weights: [...weights, 1],
-        constant,
-        equality: false,
-      }),
-    );
-    const cost = new Float64Array(t + 1).fill(1, t);
     const session = this.open();
     try {
-      const answer = solveRows(session, { cost, rows: relaxed, radius: Infinity }, this.run);
-      if (answer.status !== "optimal") return { status: "infeasible" };
-      if (answer.x[t] <= LINEAR_TOLERANCE)
-        return this.stop("the LP solver found no feasible point, though there is one");
-      for (const [k, i] of equalities.entries()) answer.y[i] -= answer.y[rows.length + k];
-      return { status: "infeasible", y: this.polyhedron.conicMultipliers(answer.y) };
+      const least = leastRelaxation(session, { columns: this.cost.length, rows: this.polyhedron.rows }, this.run);
+      if (!least)
+        return this.stop(interruption(this.run) ?? "the LP solver could not confirm its claim of infeasibility");
+      if (least.amount <= LINEAR_TOLERANCE) return this.stop("the LP solver missed a feasible point");
+      return { status: "infeasible", y: this.polyhedron.conicMultipliers(least.y) };
     } finally {
       session.close();
     }

@@ -1,5 +1,5 @@
 import type { Budget } from "../../src/base/steps.js";
-import type { Affine } from "../../src/conic/affine.js";
+import { type Affine, combine, constant, scaled } from "../../src/conic/affine.js";
 
 /** The expression is at least zero, or equals zero. No variable appears twice and no weight is zero. */
 export interface LinearRow extends Affine {
@@ -21,8 +21,8 @@ type NoOptimum =
 export type LinearAnswer = Optimum | NoOptimum;
 
 /**
- * An LP solver at work on one series of programs, which it must solve to `LINEAR_TOLERANCE`. Each has the cost of the
- * one before, and those of its row objects that it keeps come first and in their order, so a basis can be carried over.
+ * An LP solver at work on one series of programs, which it must solve to `LINEAR_TOLERANCE`. Each differs from the one
+ * before only in its bounds and in rows added at the end, so a basis can be carried over.
  */
 export interface LinearSession {
   solve(program: LinearProgram, budget: Budget): LinearAnswer;
@@ -69,6 +69,26 @@ export function solveRows(
     else pressure += Math.abs(value) * radius;
   });
   return { status: "optimal", x: answer.x, y, pressure };
+}
+
+/**
+ * Relaxes all rows by the least common amount that makes them feasible. If that is positive, the multipliers prove
+ * that the rows as given are not. GLPK has no certificate of its own, and this serves every solver alike.
+ */
+export function leastRelaxation(
+  session: LinearSession,
+  { columns, rows }: { columns: number; rows: readonly LinearRow[] },
+  budget: Budget,
+): { amount: number; y: Float64Array } | undefined {
+  const equalities = rows.flatMap((row, i) => (row.equality ? [i] : []));
+  const sides = [...rows, ...equalities.map((i) => scaled(rows[i], -1)), constant(0)];
+  const amount = { variables: [columns], weights: [1], constant: 0 };
+  const relaxed = sides.map((side) => ({ ...combine([side, amount]), equality: false }));
+  const cost = new Float64Array(columns + 1).fill(1, columns);
+  const answer = solveRows(session, { cost, rows: relaxed, radius: Infinity }, budget);
+  if (answer.status !== "optimal") return undefined;
+  for (const [k, i] of equalities.entries()) answer.y[i] -= answer.y[rows.length + k];
+  return { amount: answer.x[columns], y: answer.y.subarray(0, rows.length) };
 }
 
 function isAt(value: number, bound: number): boolean {

@@ -2,28 +2,30 @@ import { type Affine, combine, scaled, valueAt } from "../../src/conic/affine.js
 import { blocksOf, type ConeBlock } from "../../src/conic/blocks.js";
 import type { ConeProgram } from "../../src/conic/program.js";
 import { transpose } from "../../src/linalg/sparse.js";
-import { maxNorm } from "../../src/linalg/vector.js";
+import { clamp, maxNorm } from "../../src/linalg/vector.js";
 import { nearestPowerOfTwo } from "../shared/scaling.js";
 import type { LinearRow } from "./linear.js";
-import { EXPONENTIAL_TANGENTS, powerTangents, type Tangents } from "./tangents.js";
+import { EXPONENTIAL_TANGENTS, powerTangents, type Tangents, type Touch } from "./tangents.js";
 
 /** A row of the LP. `origin` is the same expression in the slacks, which is what leads back to conic multipliers. */
 interface Cut extends LinearRow {
   readonly origin: Affine;
-  /** Rounds in a row without a multiplier; undefined for a row that stays for good. */
-  idle: number | undefined;
 }
 
 /** Three expressions in the slacks that must lie in a cone. */
 interface Triple {
   readonly entries: readonly Affine[];
   readonly tangents: Tangents;
+  /** For each side, the least and the greatest r among its tangents. */
+  readonly spans: [number, number][];
 }
 
 /** xy >= z^2, the one piece that second-order cones are split into. */
 const ROTATED = powerTangents(0.5);
-/** A cut that has been idle for this many rounds is rarely needed again, and slows every solve. */
-const MOST_IDLE_ROUNDS = 4;
+/** The weights of one cut differ by at most e^30 = 1e13; a simplex method can do nothing with more. */
+const STEEPEST_CUT = 30;
+/** How far beyond a new cut a guard goes. Steps of e^2 cross the whole range in 15 rounds. */
+const GUARD_DISTANCE = 2;
 /** HiGHS drops weights of 1e-12 and less, so a row is scaled up until its smallest is safely above that... */
 const SMALLEST_WEIGHT = 1e-11;
 /** ...but no further than this, or the row could not be met to the solver's absolute tolerance. */
@@ -33,7 +35,8 @@ const CANCELLATION = 4 * Number.EPSILON;
 
 /** A polyhedron that contains the feasible set of a cone program, and can be tightened. */
 export class Polyhedron {
-  rows: Cut[] = [];
+  /** None is ever dropped: without the idle ones, the LP swings between far corners and does not converge. */
+  readonly rows: Cut[] = [];
   /** The program's columns come first, then those of split cones. */
   columns: number;
   /** b - Ax row by row, then the variables of split cones. */
@@ -51,28 +54,26 @@ export class Polyhedron {
     for (const block of blocksOf(program.cones)) this.addBlock(block);
   }
 
+  /** The number of small cones. */
+  get pieces(): number {
+    return this.triples.length;
+  }
+
   /** Adds a cut for each cone that `x` misses by more than `tolerance`, and returns the largest miss. */
   tighten(x: Float64Array, tolerance: number): number {
     const slack = Float64Array.from(this.slacks, (e) => valueAt(e, x));
     let worst = 0;
-    for (const { entries, tangents } of this.triples) {
-      const [u, v, w] = entries.map((e) => valueAt(e, slack));
-      const cut = this.cutOf(combine(entries, tangents.separate(u, v, w)));
-      const size = cut.variables.reduce((most, j, k) => Math.max(most, Math.abs(cut.weights[k] * x[j])), 1);
-      const miss = -valueAt(cut, x) / size;
-      if (miss > tolerance) this.rows.push({ ...cut, idle: 0 });
+    for (const triple of this.triples) {
+      const [u, v, w] = triple.entries.map((e) => valueAt(e, slack));
+      const { side, r } = triple.tangents.separate(u, v, w);
+      const cut = this.tangentCut(triple, { side, r });
+      const miss = missOf(cut, x);
       worst = Math.max(worst, miss);
+      if (!(miss > tolerance)) continue;
+      if (Math.abs(r) < STEEPEST_CUT) this.rows.push(cut);
+      this.guard(triple, { side, r });
     }
     return worst;
-  }
-
-  /** Drops the cuts that have long had no multiplier. */
-  prune(y: Float64Array): void {
-    this.rows = this.rows.filter((row, i) => {
-      if (row.idle === undefined) return true;
-      row.idle = y[i] > 0 ? 0 : row.idle + 1;
-      return row.idle <= MOST_IDLE_ROUNDS;
-    });
   }
 
   /** Each cut is a point of the dual cone, so their sum with the LP's multipliers is one too. */
@@ -109,16 +110,45 @@ export class Polyhedron {
   }
 
   private addTriple(entries: readonly Affine[], tangents: Tangents): void {
-    this.triples.push({ entries, tangents });
-    for (const normal of tangents.initial) this.rows.push(this.cutOf(combine(entries, normal)));
+    const triple: Triple = { entries, tangents, spans: [] };
+    this.triples.push(triple);
+    for (const normal of tangents.faces) this.rows.push(this.cutOf(combine(entries, normal)));
+    for (let side = 0; side < tangents.sides; side++) {
+      triple.spans.push([0, 0]);
+      this.rows.push(this.tangentCut(triple, { side, r: 0 }));
+    }
+  }
+
+  /**
+   * Past its outermost tangent a cone looks flat, and the LP runs along such a face in one cone at a time, so that n
+   * cones would take n rounds. Hence a cone that is cut near its outermost tangent also gets one further out.
+   */
+  private guard(triple: Triple, { side, r }: Touch): void {
+    const span = triple.spans[side];
+    for (const [end, direction] of [-1, 1].entries()) {
+      const further = clamp(r + direction * GUARD_DISTANCE, -STEEPEST_CUT, STEEPEST_CUT);
+      if (direction * (r - span[end]) < -GUARD_DISTANCE / 2 || further === span[end]) continue;
+      span[end] = further;
+      this.rows.push(this.tangentCut(triple, { side, r: further }));
+    }
+  }
+
+  private tangentCut({ entries, tangents }: Triple, touch: Touch): Cut {
+    return this.cutOf(combine(entries, tangents.at(touch)));
   }
 
   private cutOf(origin: Affine): Cut {
     const terms = origin.variables.map((i) => this.slacks[i]);
     const row = merged(combine(terms, origin.weights));
     const scale = rowScale(row.weights);
-    return { ...scaled(row, scale), origin: scaled(origin, scale), equality: false, idle: undefined };
+    return { ...scaled(row, scale), origin: scaled(origin, scale), equality: false };
   }
+}
+
+/** The violation, relative to the largest term if that is above 1. */
+function missOf(cut: Cut, x: Float64Array): number {
+  const size = cut.variables.reduce((most, j, k) => Math.max(most, Math.abs(cut.weights[k] * x[j])), 1);
+  return -valueAt(cut, x) / size;
 }
 
 function unit(variable: number): Affine {

@@ -19,7 +19,7 @@ const SWEEPS = 2;
 /**
  * The solvers have absolute tolerances, so they need data near 1. A row or column of [A b; c' 0] is rescaled only if
  * all its entries lie on one side of 1, and no further than brings one to 1. Unlike a mean, this is not misled by a
- * loose bound or a negligible entry. Rows then get a largest entry near 1. Powers of two keep all of this exact.
+ * loose bound or a negligible entry. Constraints then get a largest entry near 1. Powers of two keep all of this exact.
  */
 export function rescale(program: ConeProgram): Rescaled {
   const blocks = blocksOf(program.cones);
@@ -32,17 +32,25 @@ export function rescale(program: ConeProgram): Rescaled {
   const byLine: Entries = (visit) => entries((i, j, size) => visit(i, j, size * lines[i] * columns[j]));
   // A row with a single entry, such as x >= 0, says nothing about the unit of its column.
   const byColumn: Entries = (visit) => byLine((i, j, size) => counts[i] > 1 && visit(j, i, size));
+  const withoutSide: Entries = (visit) => byLine((i, j, size) => j < program.A.columns && visit(i, j, size));
+  const withoutCost: Entries = (visit) => byLine((i, j, size) => i < blocks.length && visit(i, j, size));
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    divideByUnits(lines, byLine, (least, most) => clamp(1, least, most));
-    divideByUnits(columns, byColumn, (least, most) => clamp(1, least, most));
+    divideByUnits(columns, byColumn, nearestToOne);
+    divideByUnits(lines, withoutSide, nearestToOne);
   }
-  divideByUnits(lines, byLine, (_, most) => most);
+  // A loose bound must not set the scale of the residuals, nor hide that its variable is large.
+  divideByUnits(lines, withoutCost, (_, most) => most);
+  divideByUnits(columns, byColumn, nearestToOne);
   const rows = Float64Array.from(lineOf, (line) => lines[line]);
   return applyScales(program, rows, columns, lines[blocks.length]);
 }
 
 export function nearestPowerOfTwo(size: number): number {
   return 2 ** Math.round(Math.log2(size));
+}
+
+function nearestToOne(least: number, most: number): number {
+  return clamp(1, least, most);
 }
 
 function linesOf(blocks: readonly ConeBlock[], rows: number): Int32Array {

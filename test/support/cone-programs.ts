@@ -124,6 +124,8 @@ export function brokenConditions(
     }
   };
   const weight = x && y ? 1 : 0;
+  // A cost of zero has no scale of its own.
+  const costSize = weight * (program.c.some(Boolean) ? largest(program.c) : 1);
   if (x) {
     const terms = rows.map((row) => row.map((g, j) => g * (j < n ? x[j] : weight)));
     const sizes = rows.map((row) => largest(row.map((g, j) => g * (j < n ? largest(x) : weight))));
@@ -132,11 +134,11 @@ export function brokenConditions(
   if (y) {
     // A row's multiplier is measured by the largest force that any row exerts.
     const norms = rows.map((row) => largest(row.slice(0, n)));
-    const force = largest([...norms.map((norm, i) => norm * y[i]), weight * largest(program.c)]);
+    const force = largest([...norms.map((norm, i) => norm * y[i]), costSize]);
     inCone(
       "y",
       Array.from(y),
-      norms.map((norm) => Math.min(force / norm, largest(y))),
+      norms.map((norm) => Math.min(force / norm, largest(y) + (program.c.some(Boolean) ? 0 : weight))),
     );
     program.c.forEach((cost, j) => {
       const residual = weight * cost - sum(rows.map((row, i) => row[j] * y[i]));
@@ -147,7 +149,7 @@ export function brokenConditions(
     ...Array.from(x ?? [], (v, j) => v * program.c[j]),
     ...Array.from(y ?? [], (v, i) => v * program.b[i]),
   ];
-  const size = largest([...terms, weight * largest(program.c) * largest(x ?? [])]);
+  const size = largest([...terms, costSize * (x?.some(Boolean) ? largest(x) : 1)]);
   const gap = sum(terms);
   if (!(weight ? Math.abs(gap) <= tolerance * size : gap < -tolerance * size)) broken.push(`c'x + b'y is ${gap}`);
   return broken;
