@@ -25,6 +25,9 @@ const NOISE = 100 * CANCELLED;
 /** The tangent's correction to a multiplier is trusted when it is this small beside the distance to its pole. */
 const SMALL_CORRECTION = 1e-3;
 
+/** The rounding error of a distance to a pole, which from far away can exceed the multiplier that is sought. */
+const POLE_ERROR = 1e-6;
+
 /** A retreat covers this many times the distance to the pole, so that one is usually enough. */
 const RETREAT = 4;
 
@@ -42,6 +45,8 @@ export class MultiplierSearch {
   private best: { x: Float64Array; value: number; size: number } | undefined;
   private bound = -Infinity;
   private multiplier = 0;
+  /** The gap that rounding could explain, at the best point or at a new one that it cannot tell from the best. */
+  private noise = 0;
 
   constructor(
     private readonly problem: QuadraticProblem,
@@ -83,8 +88,10 @@ export class MultiplierSearch {
   /** Takes a bound and points from a definite v. Proposes a multiplier, or NaN, unless the gap is closed. */
   private improve(v: number): number | undefined {
     const { lines } = this;
+    const { minimizer } = this.lagrangian;
     const gapBefore = this.gap();
     this.definite = v;
+    this.noise = NOISE * (this.best?.size ?? 0);
     const excess = lines.moveTo(v);
     const tangent = lines.tangent();
     const proved = this.prove(v, tangent);
@@ -92,8 +99,8 @@ export class MultiplierSearch {
     if (this.closed()) return undefined;
     const weakest = lines.weakest();
     this.offer(lines.pointOn(weakest));
-    this.offer(lines.feasible(this.lagrangian.minimizer.slice()));
-    const stalled = this.gap() <= NOISE * (this.best?.size ?? 0) && this.gap() >= gapBefore / 2;
+    this.offer(lines.feasible(minimizer.slice()));
+    const stalled = this.gap() <= this.noise && this.gap() >= gapBefore / 2;
     if (this.closed() || stalled || (proved && excess === 0)) return undefined;
     return v + (proved ? this.advance(v, excess, tangent, weakest) : this.retreat(v, excess, tangent, weakest));
   }
@@ -113,7 +120,7 @@ export class MultiplierSearch {
   private advance(v: number, excess: number, tangent: Line, weakest: Line): number {
     const { bracket } = this;
     bracket.keep(v, excess);
-    bracket.keep(v - weakest.curvature / weakest.bend, weakest.bend);
+    bracket.keep(v - ((1 + POLE_ERROR) * weakest.curvature) / weakest.bend, weakest.bend);
     // Toward a pole each line overshoots, since it leaves out the growth of x(v) in other directions.
     if (excess * weakest.bend < 0 && !(Math.abs(tangent.change) < Math.abs(weakest.change))) return weakest.change;
     if (!Number.isNaN(tangent.change)) return tangent.change;
@@ -132,7 +139,9 @@ export class MultiplierSearch {
   private offer(x: Float64Array | undefined): void {
     if (!x) return;
     const { value, size } = measureQuadratic(this.problem.objective, x);
-    if (value < (this.best?.value ?? Infinity)) this.best = { x, value, size };
+    const worse = value - (this.best?.value ?? Infinity);
+    if (worse < 0) this.best = { x, value, size };
+    if (worse <= NOISE * size) this.noise = Math.max(this.noise, NOISE * size);
   }
 
   private gap(): number {

@@ -168,6 +168,25 @@ describe("solveOneRow", () => {
     expectSolved(problem, optimum, terms);
   });
 
+  test("finds a multiplier 20 orders of magnitude below the objective's curvature", () => {
+    // The optimum is within 1e-20 of (-1, 0).
+    const ellipse = atMost(pair(1, 0.9999, 1), 1);
+    expectSolved(problemOf(form([0, 1e8], [1e-12, 0]), [ellipse]), -1e-12);
+  });
+
+  test("stops early where rounding along a flat direction outweighs the objective", () => {
+    const problem = problemOf(pair(1, 1, 1, [1e-18, 0]), [atMost(form([1, 1]), 1e16)]);
+    expect(expectSolved(problem, -1e-10 / Math.SQRT2, 2e16).iterations).toBeLessThan(10);
+  });
+
+  test("goes on after a step that lands on a pole", () => {
+    // The optimum of 2x^2 + y^2 over 4xy + y^2 - 2x <= -2, from a search along the boundary x = (y^2 + 2) / (2 - 4y).
+    const along = Array.from({ length: 20_000 }, (_, k) => -k / 1e4).map(
+      (y) => 2 * ((y * y + 2) / (2 - 4 * y)) ** 2 + y * y,
+    );
+    expectSolved(problemOf(form([2, 1]), [atMost(pair(0, 2, 1, [-2, 0]), -2)]), Math.min(...along));
+  });
+
   test("stops when its time is up", () => {
     expect(solve(problemOf(form([-1, 1]), [disc]), { deadline: 0 })).toBeUndefined();
   });
