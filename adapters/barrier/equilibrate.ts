@@ -2,6 +2,7 @@ import type { ConeProgram } from "../../src/conic/program.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { maxNorm } from "../../src/linalg/vector.js";
 import { blockStarts } from "./scaling.js";
+import { T } from "./tune.js";
 
 /** Each pass halves the exponent of the imbalance. */
 const PASSES = 10;
@@ -21,8 +22,8 @@ export function equilibrate({ A, b, c, offset, cones }: ConeProgram): Equilibrat
   const { rowScale, columnScale } = balance(scaled, blockStarts(cones));
   const scaledB = multiplied(b, rowScale);
   const scaledC = multiplied(c, columnScale);
-  const bSize = maxNorm(scaledB) || 1;
-  const cSize = maxNorm(scaledC) || 1;
+  const bSize = T.bs * meanMagnitude(scaledB) || 1;
+  const cSize = T.cs * Math.sqrt(maxNorm(scaledC)) * Math.sqrt(meanMagnitude(scaledC)) || 1;
   rescale(scaledB, 1 / bSize);
   rescale(scaledC, 1 / cSize);
   rescale(columnScale, bSize);
@@ -35,6 +36,12 @@ export function multiplied(v: Float64Array, factors: Float64Array, scale = 1): F
   const out = new Float64Array(v.length);
   for (let i = 0; i < v.length; i++) out[i] = scale * v[i] * factors[i];
   return out;
+}
+
+function meanMagnitude(v: Float64Array): number {
+  let mean = 0;
+  for (let i = 0; i < v.length; i++) mean += Math.abs(v[i]) / v.length;
+  return mean;
 }
 
 function rescale(v: Float64Array, factor: number): void {

@@ -23,6 +23,12 @@ export class Iterate {
     return dot(this.s, this.z) + this.tau * this.kappa;
   }
 
+  rescale(factor: number): void {
+    for (const part of [this.x, this.s, this.z]) for (let i = 0; i < part.length; i++) part[i] *= factor;
+    this.tau *= factor;
+    this.kappa *= factor;
+  }
+
   /** Becomes base + length step. */
   move(base: Iterate, length: number, step: Iterate): void {
     const { x, s, z } = this;

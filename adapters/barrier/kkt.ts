@@ -33,9 +33,9 @@ export class KktMatrix {
   }
 
   /** Takes on the current scaling, and factors K with its smallest pivots raised. False if that overflows. */
-  factor(regularization: number): boolean {
+  factor(regularization: number, ratio: number): boolean {
     this.assemble();
-    this.chooseFloors(regularization);
+    this.chooseFloors(regularization, ratio);
     const pivots = { signs: this.signs, threshold: 1, replacement: 1, scales: this.floors };
     return this.ldl.factor(this.upper.values, pivots) !== undefined;
   }
@@ -103,7 +103,7 @@ export class KktMatrix {
     }
   }
 
-  private chooseFloors(regularization: number): void {
+  private chooseFloors(regularization: number, ratio: number): void {
     const { start, index, values } = this.upper;
     const { floors, columns } = this;
     const { diagonal } = this.scaling;
@@ -113,11 +113,12 @@ export class KktMatrix {
       const last = start[columns + i + 1] - 1;
       let squares = 0;
       for (let p = from; p < last; p++) squares += values[p] * values[p];
-      const floor = regularization * (diagonal[i] > 0 ? T.row * Math.min(1, squares) : T.eq);
+      const floor = regularization * ratio * (diagonal[i] > 0 ? T.row * Math.min(1, squares) : T.eq);
       const stiffness = 1 / Math.max(diagonal[i], floor);
       for (let p = from; p < last; p++) floors[index[p]] += stiffness * values[p] * values[p];
       floors[columns + i] = floor;
     }
-    for (let j = 0; j < columns; j++) floors[j] = regularization * Math.min(T.col, T.colrel * floors[j] || 1);
+    for (let j = 0; j < columns; j++)
+      floors[j] = (regularization * Math.min(T.col, T.colrel * ratio * floors[j] || 1)) / ratio;
   }
 }

@@ -33,7 +33,24 @@ export class Refinement {
     system.multiply(residual, solution);
     for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
     let error = maxNorm(residual);
+    const first = error,
+      improved = error > accuracy;
     for (let k = 0; k < T.kry && error > accuracy && this.improve(solution, k); k++) error = maxNorm(residual);
+    if (T.tr && improved) {
+      system.multiply(residual, solution);
+      for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
+      if (T.log)
+        console.log(
+          "   true",
+          error.toExponential(1),
+          maxNorm(residual).toExponential(1),
+          "first",
+          first.toExponential(1),
+          "sol",
+          maxNorm(solution).toExponential(1),
+        );
+      error = maxNorm(residual);
+    }
     return error;
   }
 

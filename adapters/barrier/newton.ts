@@ -1,5 +1,5 @@
 import type { ConeProgram } from "../../src/conic/program.js";
-import { dot } from "../../src/linalg/vector.js";
+import { dot, maxNorm } from "../../src/linalg/vector.js";
 import type { Iterate } from "./iterate.js";
 import { KktMatrix } from "./kkt.js";
 import { type LinearSystem, Refinement } from "./krylov.js";
@@ -59,7 +59,13 @@ export class NewtonSystem implements LinearSystem {
   linearize(point: Iterate, mu: number, regularization: number): boolean {
     const { kkt, border, lastRow, solvedBorder, weights } = this;
     T.factors++;
-    if (!kkt.factor(regularization)) return false;
+    if (
+      !kkt.factor(
+        regularization,
+        Math.max(maxNorm(point.x), maxNorm(point.s), point.tau * T.tt) / Math.max(maxNorm(point.z), point.tau * T.tt),
+      )
+    )
+      return false;
     this.combine(border, 1, 1, -2, point.s);
     this.combine(lastRow, 1, -1, 0, point.s);
     lastRow[kkt.size] = -point.complementarity();

@@ -23,6 +23,8 @@ export class NonsymmetricCones implements ConeKind {
   private readonly v = new Float64Array(3);
   /** The lower triangle of H in normal coordinates, by columns. */
   private readonly h = new Float64Array(6);
+  /** A square root F of H, by columns. */
+  private readonly root = new Float64Array(9);
   private readonly firstRow: number;
   private readonly qRow: number;
   private readonly rRow: number;
@@ -42,7 +44,7 @@ export class NonsymmetricCones implements ConeKind {
   center(unit: Float64Array): void {
     for (let k = 0; k < this.count; k++) {
       this.shape.center(this.u, k);
-      this.store(unit, this.firstRow + 3 * k, this.u, 1);
+      this.store(unit, this.firstRow + 3 * k, this.u);
     }
   }
 
@@ -77,7 +79,7 @@ export class NonsymmetricCones implements ConeKind {
       barrier.negativeGradient(u);
       this.load(s, point.s, k);
       for (let i = 0; i < 3; i++) s[i] += z[i] - mu * u[i];
-      this.store(g, this.firstRow + 3 * k, s, 1);
+      this.store(g, this.firstRow + 3 * k, s);
     }
   }
 
@@ -143,35 +145,26 @@ export class NonsymmetricCones implements ConeKind {
     }
   }
 
-  /** With H = L D L' in normal coordinates, the inverse of T is R'L. False if rounding has left H indefinite. */
+  /** With H = C C' in normal coordinates, it is F F' for F = R'C. False if rounding has left H indefinite. */
   private writeScaling(k: number): boolean {
-    const { h, u: row, v: column } = this;
-    const l10 = h[1] / h[0];
-    const l20 = h[2] / h[0];
-    const d1 = h[3] - l10 * h[1];
-    const l21 = (h[4] - l10 * h[2]) / d1;
-    const d2 = h[5] - l20 * h[2] - l21 * l21 * d1;
-    set3(row, 1, 0, 0);
-    set3(column, 1, l10, l20);
-    this.writeAxis(k, 0, h[0]);
-    set3(row, -l10, 1, 0);
-    set3(column, 0, 1, l21);
-    this.writeAxis(k, 1, d1);
-    set3(row, l10 * l21 - l20, -l21, 1);
-    set3(column, 0, 0, 1);
-    this.writeAxis(k, 2, d2);
-    return h[0] > 0 && d1 > 0 && d2 > 0;
+    const { h } = this;
+    const c00 = Math.sqrt(h[0]);
+    const c10 = h[1] / c00;
+    const c20 = h[2] / c00;
+    const c11 = Math.sqrt(h[3] - c10 * c10);
+    const c21 = (h[4] - c10 * c20) / c11;
+    const c22 = Math.sqrt(h[5] - c20 * c20 - c21 * c21);
+    this.writeColumn(0, c00, c10, c20);
+    this.writeColumn(3, 0, c11, c21);
+    this.writeColumn(6, 0, 0, c22);
+    this.scaling.setTriple(this.from + k, this.root);
+    return c22 > 0;
   }
 
-  private writeAxis(k: number, axis: number, pivot: number): void {
-    const { barrier, scaling, u: row, v: column } = this;
-    const at = scaling.offset[this.from + k] + 3 * axis;
-    barrier.dualFromNormal(row);
-    barrier.primalFromNormal(column);
-    const length = Math.sqrt(dot3(row, row));
-    this.store(scaling.basis, at, row, 1 / length);
-    this.store(scaling.inverse, at, column, length);
-    scaling.diagonal[this.firstRow + 3 * k + axis] = pivot / (length * length);
+  private writeColumn(at: number, c0: number, c1: number, c2: number): void {
+    set3(this.v, c0, c1, c2);
+    this.barrier.primalFromNormal(this.v);
+    this.store(this.root, at, this.v);
   }
 
   private load(triple: Float64Array, rows: Float64Array, k: number): void {
@@ -179,10 +172,10 @@ export class NonsymmetricCones implements ConeKind {
     set3(triple, rows[at], rows[at + this.qRow], rows[at + this.rRow]);
   }
 
-  private store(rows: Float64Array, at: number, triple: Float64Array, scale: number): void {
-    rows[at] = scale * triple[0];
-    rows[at + this.qRow] = scale * triple[1];
-    rows[at + this.rRow] = scale * triple[2];
+  private store(rows: Float64Array, at: number, triple: Float64Array): void {
+    rows[at] = triple[0];
+    rows[at + this.qRow] = triple[1];
+    rows[at + this.rRow] = triple[2];
   }
 }
 

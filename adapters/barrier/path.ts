@@ -22,6 +22,8 @@ export class PathFollower {
   private readonly residuals: Residuals;
   private readonly newton: NewtonSystem;
   private centrality = 1;
+  private error = 0;
+  private regularization = T.reg;
 
   constructor(program: ConeProgram) {
     const scaling = new Scaling(program.cones);
@@ -41,16 +43,36 @@ export class PathFollower {
 
   /** Takes one step. False if none can be taken. */
   advance(): boolean {
-    const { point, step, newton, g } = this;
+    for (let attempt = 0; attempt < T.att; attempt++) {
+      if (this.attempt()) return true;
+      this.regularization *= T.up;
+      this.centrality = this.scale(this.point);
+    }
+    return false;
+  }
+
+  private attempt(): boolean {
+    const { point, step, newton } = this;
     const mu = point.complementarity() / this.degree;
-    if (!newton.linearize(point, mu, T.reg)) return false;
+    if (!newton.linearize(point, mu, this.regularization)) return false;
     const e1 = newton.solve(step, point, { g: point.s, gKappa: point.tau * point.kappa, share: 1 }, T.accp);
+    if (T.log && !(e1 < T.bad)) console.log("retry", e1);
+    if (!(e1 < T.bad)) return false;
     const affine = this.stepLimit(1);
-    const sigma = (1 - affine) ** T.sig;
-    for (const kind of this.kinds) kind.correct(g, point, step, sigma * mu);
-    const gKappa = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
-    const e2 = newton.solve(step, point, { g, gKappa, share: 1 - sigma }, T.acc);
-    const length = T.frac * this.stepLimit(1 / T.frac);
+    const sigma = Math.max(T.smin, (1 - affine) ** T.sig);
+    if (affine < T.wa) step.rescale((affine / T.wa) ** T.wp);
+    let length = this.correct(sigma, mu);
+    for (let r = 0; r < T.rep && length < T.repg; r++) {
+      const { trial } = this;
+      trial.move(step, 0, step);
+      if (T.reps) step.rescale(Math.min(1, length + T.reps) ** 0.5);
+      const longer = this.correct(sigma, mu);
+      if (longer > length) length = longer;
+      else {
+        step.move(trial, 0, trial);
+        break;
+      }
+    }
     if (T.log)
       console.log(
         "mu",
@@ -63,19 +85,33 @@ export class PathFollower {
         this.centrality.toExponential(1),
         "err",
         e1.toExponential(1),
-        e2.toExponential(1),
+        this.error.toExponential(1),
         T.solves,
       );
-    return this.move(length);
+    if (this.error < T.bad && this.move(length, T.short)) return true;
+    this.centrality = this.scale(point);
+    step.rescale(0);
+    length = this.correct(Math.max(sigma, T.safe), mu);
+    if (T.log) console.log("safe", length, this.error);
+    return this.error < T.bad && this.move(length, 1e-3);
   }
 
-  private move(longest: number): boolean {
+  private correct(sigma: number, mu: number): number {
+    const { point, step, g } = this;
+    for (const kind of this.kinds) kind.correct(g, point, step, sigma * mu);
+    const gKappa = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
+    this.error = this.newton.solve(step, point, { g, gKappa, share: 1 - sigma }, T.acc);
+    return T.frac * this.stepLimit(1 / T.frac);
+  }
+
+  private move(longest: number, shortest: number): boolean {
     const { point, trial } = this;
     const needed = Math.min(T.beta, this.centrality / 2);
-    for (let length = longest; length > 1e-4; length *= T.back) {
+    for (let length = longest; length > shortest; length *= T.back) {
       trial.move(point, length, this.step);
-      this.centrality = this.scale(trial);
-      if (!(this.centrality >= needed)) continue;
+      const centrality = this.scale(trial);
+      if (!(centrality >= needed)) continue;
+      this.centrality = centrality;
       this.point = trial;
       this.trial = point;
       this.errors = this.residuals.measure(trial);

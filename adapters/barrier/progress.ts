@@ -58,7 +58,7 @@ export class Progress {
   /** The answer, once one has reached the tolerance. */
   answer(): ConeSolution | undefined {
     if (this.least.solved <= this.tolerance) return { status: "solved", ...this.best() };
-    return this.certificate(Math.min(this.tolerance, 1e-9));
+    return this.certificate(1e-9);
   }
 
   /** The most that can be said when no more progress is possible. */

@@ -127,7 +127,10 @@ function subtractData(
   let error = 0;
   for (let i = 0; i < residual.length; i++) {
     residual[i] += weight * data[i];
-    error = Math.max(error, Math.abs(residual[i]) / (terms[i] + Math.abs(weight * data[i]) + typical));
+    error = Math.max(
+      error,
+      Math.abs(residual[i]) / (Math.min(terms[i], 1e6 * Math.abs(weight)) + Math.abs(weight * data[i]) + typical),
+    );
   }
   return error;
 }
@@ -136,7 +139,7 @@ function subtractData(
  * A residual that does not come from cancellation may only mean that the solution is large, as in min z, z >= e^20.
  * It must be smaller by this factor.
  */
-const UNCANCELLED = 1e-6;
+const UNCANCELLED = 1e-4;
 
 /** The residual of a would-be certificate, relative to the amount by which it improves its objective. */
 function rayError(residual: Float64Array, terms: Float64Array, data: Float64Array, ray: Float64Array): number {

@@ -25,7 +25,7 @@ export class Scaling {
   /** Where each block starts in `basis` and `inverse`. */
   readonly offset: Int32Array;
   readonly diagonal: Float64Array;
-  /** T by rows, each of length near 1; for a large block, p and then q. */
+  /** T by rows, always well conditioned; for a large block, p and then q. */
   readonly basis: Float64Array;
   /** The inverse of T, by columns. */
   readonly inverse: Float64Array;
@@ -43,6 +43,36 @@ export class Scaling {
     this.diagonal = new Float64Array(first[blocks]);
     this.basis = new Float64Array(this.offset[blocks]);
     this.inverse = new Float64Array(this.offset[blocks]);
+  }
+
+  /**
+   * Sets block k, of size 3, to F F' for the F given by columns, which is overwritten. Orthogonalizing the rows of F,
+   * longest first, gives F F' = L D L' with no entry of L above 1, and T is the inverse of L.
+   */
+  setTriple(k: number, F: Float64Array): void {
+    const { basis, inverse, diagonal } = this;
+    const row = this.first[k];
+    const at = this.offset[k];
+    const a = longerRow(F, longerRow(F, 0, 1), 2);
+    diagonal[row] = rowProduct(F, a, a);
+    const next = a === 2 ? 0 : a + 1;
+    const other = 3 - a - next;
+    inverse[at + a] = 1;
+    inverse[at + next] = project(F, next, a, diagonal[row]);
+    inverse[at + other] = project(F, other, a, diagonal[row]);
+    const b = longerRow(F, next, other);
+    const c = 3 - a - b;
+    diagonal[row + 1] = rowProduct(F, b, b);
+    const cb = project(F, c, b, diagonal[row + 1]);
+    diagonal[row + 2] = rowProduct(F, c, c);
+    inverse[at + 3 + a] = inverse[at + 6 + a] = inverse[at + 6 + b] = 0;
+    inverse[at + 3 + b] = inverse[at + 6 + c] = 1;
+    inverse[at + 3 + c] = cb;
+    basis[at + b] = basis[at + c] = basis[at + 3 + c] = 0;
+    basis[at + a] = basis[at + 3 + b] = basis[at + 6 + c] = 1;
+    basis[at + 3 + a] = -inverse[at + b];
+    basis[at + 6 + a] = cb * inverse[at + b] - inverse[at + c];
+    basis[at + 6 + b] = -cb;
   }
 
   /** s becomes T s. */
@@ -76,4 +106,21 @@ export class Scaling {
       }
     }
   }
+}
+
+function rowProduct(F: Float64Array, i: number, j: number): number {
+  return F[i] * F[j] + F[i + 3] * F[j + 3] + F[i + 6] * F[j + 6];
+}
+
+function longerRow(F: Float64Array, i: number, j: number): number {
+  return rowProduct(F, i, i) >= rowProduct(F, j, j) ? i : j;
+}
+
+/** Takes from row i its part along row j, whose squared length is given, and returns the multiple taken. */
+function project(F: Float64Array, i: number, j: number, squares: number): number {
+  const multiple = rowProduct(F, i, j) / squares;
+  F[i] -= multiple * F[j];
+  F[i + 3] -= multiple * F[j + 3];
+  F[i + 6] -= multiple * F[j + 6];
+  return multiple;
 }

@@ -4,15 +4,33 @@ import type { SparseMatrix } from "./sparse.js";
 
 const NONE = -1;
 
-/** At 12 bytes an entry this is 1.2 GB, and above the full factor of the largest dense matrix that is accepted. */
+/** This is 800 MB, and above the full factor of the largest dense matrix that is accepted. */
 const LARGEST_FACTOR = 100_000_000;
 
-/** Where the entries of L lie in P A P' = L D L'. Each column starts with its diagonal, and its rows ascend. */
+/** Wider panels make the products between panels faster, and leave more work to the slower loops within one. */
+export const WIDEST_PANEL = 32;
+
+/** Columns shorter than this are faster one at a time. */
+const SHORTEST_PANEL = 8;
+
+/** The share of a column that may be padded with zeros so that it joins a panel. */
+const PADDING = 0.15;
+
+/**
+ * Where the entries of L lie in P A P' = L D L'. Consecutive columns with the same rows form a panel (a supernode),
+ * which is stored densely, row after row. The rows of a panel ascend, and start with its own columns.
+ */
 export interface FactorPattern {
   /** The row of A that comes k-th. */
   readonly order: Int32Array;
-  readonly start: Int32Array;
-  readonly index: Int32Array;
+  /** The entries of L, with its diagonal and without padding. */
+  readonly nonzeros: number;
+  readonly panelOf: Int32Array;
+  /** Where each panel starts among the columns, in `rows`, and among the entries. Each ends with the total. */
+  readonly columnStart: Int32Array;
+  readonly rowStart: Int32Array;
+  readonly entryStart: Int32Array;
+  readonly rows: Int32Array;
   /** The entry of L on which each stored entry of A falls. */
   readonly slot: Int32Array;
 }
@@ -24,11 +42,31 @@ interface Permuted {
   readonly source: Int32Array;
 }
 
+/** Row i of L holds the nodes on the paths of this tree that lead from the entries of column i of A up to i. */
+interface EliminationTree {
+  readonly parent: Int32Array;
+  /** The entries in each column of L. */
+  readonly count: Int32Array;
+  readonly nonzeros: number;
+}
+
+type Panels = Pick<FactorPattern, "panelOf" | "columnStart" | "rowStart" | "entryStart">;
+
 export function factorPattern(upper: SparseMatrix): FactorPattern {
-  const order = minimumDegreeOrder(upper);
-  const permuted = permute(upper, order);
-  const { parent, start } = eliminationTree(permuted);
-  return { order, start, ...fillColumns(permuted, parent, start) };
+  const byDegree = minimumDegreeOrder(upper);
+  const unsorted = eliminationTree(permute(upper, byDegree));
+  const rank = postorder(unsorted.parent);
+  const order = renumber(byDegree, rank);
+  const parent = renumber(unsorted.parent, rank);
+  for (let j = 0; j < parent.length; j++) if (parent[j] !== NONE) parent[j] = rank[parent[j]];
+  const panels = formPanels(parent, renumber(unsorted.count, rank));
+  return { order, nonzeros: unsorted.nonzeros, ...panels, ...fillPanels(permute(upper, order), parent, panels) };
+}
+
+function renumber(values: Int32Array, rank: Int32Array): Int32Array {
+  const moved = new Int32Array(values.length);
+  for (let j = 0; j < values.length; j++) moved[rank[j]] = values[j];
+  return moved;
 }
 
 function permute(upper: SparseMatrix, order: Int32Array): Permuted {
@@ -53,42 +91,93 @@ function permute(upper: SparseMatrix, order: Int32Array): Permuted {
   return { start, index, source };
 }
 
-/** Row i of L holds the nodes on the paths of this tree that lead from the entries of column i of A up to i. */
-function eliminationTree(matrix: Permuted): { parent: Int32Array; start: Int32Array } {
-  const n = matrix.start.length - 1;
+function eliminationTree({ start, index }: Permuted): EliminationTree {
+  const n = start.length - 1;
   const parent = new Int32Array(n).fill(NONE);
+  const count = new Int32Array(n).fill(1);
   const lastRow = new Int32Array(n);
-  const start = new Int32Array(n + 1);
-  let entries = 0;
+  let nonzeros = n;
   for (let i = 0; i < n; i++) {
     lastRow[i] = i;
-    for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
-      for (let j = matrix.index[k]; lastRow[j] !== i; j = parent[j]) {
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      for (let j = index[k]; lastRow[j] !== i; j = parent[j]) {
         if (parent[j] === NONE) parent[j] = i;
         lastRow[j] = i;
-        start[j + 1]++;
-        entries++;
+        count[j]++;
+        nonzeros++;
       }
     }
-    if (entries > LARGEST_FACTOR) {
+    if (nonzeros > LARGEST_FACTOR) {
       throw new LimitError(`the factor of a sparse matrix of order ${n} has more than ${LARGEST_FACTOR} entries`);
     }
   }
-  for (let j = 0; j < n; j++) start[j + 1] += start[j] + 1;
-  return { parent, start };
+  return { parent, count, nonzeros };
 }
 
-function fillColumns(matrix: Permuted, parent: Int32Array, start: Int32Array): Pick<FactorPattern, "index" | "slot"> {
+/** New numbers that make each subtree consecutive. The fill stays the same, and like columns come together. */
+function postorder(parent: Int32Array): Int32Array {
   const n = parent.length;
-  const index = new Int32Array(start[n]);
+  const size = new Int32Array(n).fill(1);
+  for (let j = 0; j < n; j++) if (parent[j] !== NONE) size[parent[j]] += size[j];
+  const rank = new Int32Array(n);
+  // The numbers below free[j + 1] are left for the children of j, and those below free[0] for the roots.
+  const free = new Int32Array(n + 1);
+  free[0] = n;
+  for (let j = n - 1; j >= 0; j--) {
+    rank[j] = free[j + 1] = free[parent[j] + 1] - 1;
+    free[parent[j] + 1] -= size[j];
+  }
+  return rank;
+}
+
+function formPanels(parent: Int32Array, count: Int32Array): Panels {
+  const n = parent.length;
+  const panelOf = new Int32Array(n);
+  const columnStart = new Int32Array(n + 1);
+  const rowStart = new Int32Array(n + 1);
+  const entryStart = new Int32Array(n + 1);
+  let panels = 0;
+  for (let first = 0; first < n; first = columnStart[++panels]) {
+    const width = panelWidth(parent, count, first);
+    const height = width - 1 + count[first + width - 1];
+    for (let j = first; j < first + width; j++) panelOf[j] = panels;
+    columnStart[panels + 1] = first + width;
+    rowStart[panels + 1] = rowStart[panels] + height;
+    entryStart[panels + 1] = entryStart[panels] + width * height;
+  }
+  return { panelOf, columnStart: columnStart.subarray(0, panels + 1), rowStart, entryStart };
+}
+
+function panelWidth(parent: Int32Array, count: Int32Array, first: number): number {
+  if (count[first] < SHORTEST_PANEL) return 1;
+  const tallest = (1 + PADDING) * count[first];
+  let width = 1;
+  while (width < WIDEST_PANEL && parent[first + width - 1] === first + width) {
+    if (width + count[first + width] > tallest) break;
+    width++;
+  }
+  return width;
+}
+
+function fillPanels(matrix: Permuted, parent: Int32Array, panels: Panels): Pick<FactorPattern, "rows" | "slot"> {
+  const { panelOf, columnStart, rowStart, entryStart } = panels;
+  const count = columnStart.length - 1;
+  const rows = new Int32Array(rowStart[count]);
   const slot = new Int32Array(matrix.index.length);
-  const last = start.slice();
-  for (let i = 0; i < n; i++) {
-    index[last[i]] = i;
+  const height = new Int32Array(count);
+  const lastRow = new Int32Array(count).fill(NONE);
+  for (let i = 0; i < parent.length; i++) {
+    lastRow[panelOf[i]] = i;
+    rows[rowStart[panelOf[i]] + height[panelOf[i]]++] = i;
     for (let k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
-      for (let j = matrix.index[k]; index[last[j]] !== i; j = parent[j]) index[++last[j]] = i;
-      slot[matrix.source[k]] = last[matrix.index[k]];
+      const home = panelOf[matrix.index[k]];
+      for (let p = home; lastRow[p] !== i; p = panelOf[parent[columnStart[p + 1] - 1]]) {
+        lastRow[p] = i;
+        rows[rowStart[p] + height[p]++] = i;
+      }
+      const width = columnStart[home + 1] - columnStart[home];
+      slot[matrix.source[k]] = entryStart[home] + (height[home] - 1) * width + matrix.index[k] - columnStart[home];
     }
   }
-  return { index, slot };
+  return { rows, slot };
 }

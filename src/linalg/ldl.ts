@@ -1,7 +1,15 @@
-import { type FactorPattern, factorPattern } from "./ldl-pattern.js";
+import { finishColumn, solveLower, solveUpper, subtractProducts } from "./ldl-kernels.js";
+import { type FactorPattern, factorPattern, WIDEST_PANEL } from "./ldl-pattern.js";
 import type { SparseMatrix } from "./sparse.js";
 
-/** A pivot d of row i with signs[i] d <= threshold becomes signs[i] replacement. */
+const NONE = -1;
+
+export const G = { n1: 1e-15, n2: 1e-13, neg: 0, add: 1e-15, st: 0 };
+
+/**
+ * A pivot d of row i with signs[i] d <= threshold becomes signs[i] replacement.
+ * One that is lost in the rounding of its own terms is replaced too, by a value clear of that rounding.
+ */
 export interface PivotRule {
   readonly signs: Int8Array;
   readonly threshold: number;
@@ -10,70 +18,170 @@ export interface PivotRule {
   readonly scales?: Float64Array;
 }
 
-/** P A P' = L D L' for symmetric matrices of one pattern, with P chosen for sparsity alone and D diagonal. */
+/** Rows of L D for the update in hand. No call leaves anything in it, so all factorizations share it. */
+const scaledRows = new Float64Array(WIDEST_PANEL * WIDEST_PANEL);
+
+/**
+ * P A P' = L D L' for symmetric matrices of one pattern, with P chosen for sparsity alone and D diagonal.
+ * No npm package offers this with an ordering. The method is left-looking: each panel in turn takes the updates of the
+ * earlier panels that have rows among its columns, and is then factored as a dense matrix.
+ */
 export class SparseLdl {
   /** The entries of L, with its diagonal. */
   readonly nonzeros: number;
   private readonly pattern: FactorPattern;
   private readonly entries: Float64Array;
+  private readonly diagonal: Float64Array;
+  /** While factoring, the sum of the magnitudes of the terms of each pivot; while solving, the permuted vector. */
   private readonly work: Float64Array;
+  /** The entry at which each row of the current panel would have its column 0. */
+  private readonly rowBase: Int32Array;
+  /** Linked lists of the panels that will next update each panel, and the place in `rows` that each has reached. */
+  private readonly waiting: Int32Array;
+  private readonly nextWaiting: Int32Array;
+  private readonly reached: Int32Array;
 
   /** @param upper The upper triangle, with every diagonal entry stored. Its values are not read. */
   constructor(upper: SparseMatrix) {
     this.pattern = factorPattern(upper);
-    this.nonzeros = this.pattern.index.length;
-    this.entries = new Float64Array(this.nonzeros);
+    const panels = this.pattern.columnStart.length - 1;
+    this.nonzeros = this.pattern.nonzeros;
+    this.entries = new Float64Array(this.pattern.entryStart[panels]);
+    this.diagonal = new Float64Array(upper.columns);
     this.work = new Float64Array(upper.columns);
+    this.rowBase = new Int32Array(upper.columns);
+    this.waiting = new Int32Array(panels);
+    this.nextWaiting = new Int32Array(panels);
+    this.reached = new Int32Array(panels);
   }
 
   /** Counts the positive pivots, or gives undefined at one that is zero or not finite. */
   factor(values: Float64Array, pivots?: PivotRule): { positive: number } | undefined {
-    const { order, start, index, slot } = this.pattern;
-    const { entries, work } = this;
-    work.fill(0);
+    const { slot, columnStart, rowStart } = this.pattern;
+    const { entries, diagonal } = this;
     entries.fill(0);
     for (let k = 0; k < slot.length; k++) entries[slot[k]] = values[k];
+    this.work.fill(0);
+    this.waiting.fill(NONE);
     let positive = 0;
-    for (let j = 0; j < order.length; j++) {
-      let pivot = entries[start[j]];
-      if (pivots) {
-        const sign = pivots.signs[order[j]];
-        const scale = pivots.scales ? pivots.scales[order[j]] : 1;
-        if (sign * pivot <= Math.max(pivots.threshold * scale, G.n1 * work[j]))
-          pivot = sign * Math.max(pivots.replacement * scale, G.n2 * work[j]);
+    for (let panel = 0; panel < this.waiting.length; panel++) {
+      const width = columnStart[panel + 1] - columnStart[panel];
+      if (this.waiting[panel] !== NONE) this.takeUpdates(panel);
+      if (width === 1) this.factorColumn(panel, pivots);
+      else this.factorPanel(panel, pivots);
+      for (let j = columnStart[panel]; j < columnStart[panel + 1]; j++) {
+        if (diagonal[j] === 0 || !Number.isFinite(diagonal[j])) return undefined;
+        if (diagonal[j] > 0) positive++;
       }
-      if (pivot === 0 || !Number.isFinite(pivot)) return undefined;
-      if (pivot > 0) positive++;
-      entries[start[j]] = pivot;
-      for (let p = start[j] + 1, end = start[j + 1]; p < end; p++) {
-        const ratio = entries[p] / pivot;
-        for (let q = p, target = start[index[p]]; q < end; q++) {
-          while (index[target] !== index[q]) target++;
-          entries[target] -= ratio * entries[q];
-        }
-        work[index[p]] += Math.abs(ratio * entries[p]);
-        entries[p] = ratio;
-      }
+      this.enqueue(panel, rowStart[panel] + width);
     }
     return { positive };
   }
 
   /** Overwrites `rhs` with the solution, for the values last factored. */
   solve(rhs: Float64Array): void {
-    const { order, start, index } = this.pattern;
-    const { entries, work } = this;
-    const n = order.length;
-    for (let j = 0; j < n; j++) work[j] = rhs[order[j]];
-    for (let j = 0; j < n; j++) {
-      const x = work[j];
-      for (let p = start[j] + 1, end = start[j + 1]; p < end; p++) work[index[p]] -= entries[p] * x;
+    const { order } = this.pattern;
+    const { work } = this;
+    for (let j = 0; j < order.length; j++) work[j] = rhs[order[j]];
+    solveLower(this.pattern, this.entries, work);
+    solveUpper(this.pattern, this.entries, this.diagonal, work);
+    for (let j = 0; j < order.length; j++) rhs[order[j]] = work[j];
+  }
+
+  private enqueue(panel: number, place: number): void {
+    const { rows, rowStart, panelOf } = this.pattern;
+    if (place === rowStart[panel + 1]) return;
+    const target = panelOf[rows[place]];
+    this.reached[panel] = place;
+    this.nextWaiting[panel] = this.waiting[target];
+    this.waiting[target] = panel;
+  }
+
+  private takeUpdates(panel: number): void {
+    const { rows, rowStart, columnStart, entryStart } = this.pattern;
+    const end = columnStart[panel + 1];
+    const width = end - columnStart[panel];
+    let base = entryStart[panel] - columnStart[panel];
+    for (let p = rowStart[panel]; p < rowStart[panel + 1]; p++, base += width) this.rowBase[rows[p]] = base;
+    for (let source = this.waiting[panel]; source !== NONE; ) {
+      const next = this.nextWaiting[source];
+      const from = this.reached[source];
+      let to = from + 1;
+      while (to < rowStart[source + 1] && rows[to] < end) to++;
+      if (columnStart[source + 1] - columnStart[source] === 1) this.updateByColumn(source, from, to);
+      else this.updateByPanel(source, from, to);
+      this.enqueue(source, to);
+      source = next;
     }
-    for (let j = n - 1; j >= 0; j--) {
-      let x = work[j] / entries[start[j]];
-      for (let p = start[j] + 1, end = start[j + 1]; p < end; p++) x -= entries[p] * work[index[p]];
-      work[j] = x;
-      rhs[order[j]] = x;
+  }
+
+  /** The places `from` to `to - 1` in `rows` are those of the source that are columns of the current panel. */
+  private updateByColumn(source: number, from: number, to: number): void {
+    const { rows, rowStart, columnStart, entryStart } = this.pattern;
+    const { entries, rowBase } = this;
+    const end = rowStart[source + 1];
+    const shift = entryStart[source] - rowStart[source];
+    const pivot = this.diagonal[columnStart[source]];
+    for (let q = from; q < to; q++) {
+      const column = rows[q];
+      const scaled = pivot * entries[shift + q];
+      this.work[column] += Math.abs(scaled * entries[shift + q]);
+      for (let p = q; p < end; p++) entries[rowBase[rows[p]] + column] -= scaled * entries[shift + p];
+    }
+  }
+
+  private updateByPanel(source: number, from: number, to: number): void {
+    const { rows, rowStart, columnStart, entryStart } = this.pattern;
+    const { entries, diagonal, rowBase } = this;
+    const first = columnStart[source];
+    const width = columnStart[source + 1] - first;
+    const at = entryStart[source] + (from - rowStart[source]) * width;
+    for (let q = from, e = 0; q < to; q++) {
+      let terms = 0;
+      for (let k = 0; k < width; k++, e++) {
+        scaledRows[e] = diagonal[first + k] * entries[at + e];
+        terms += Math.abs(scaledRows[e] * entries[at + e]);
+      }
+      this.work[rows[q]] += terms;
+    }
+    subtractProducts(entries, scaledRows, rows, rowBase, at, width, from, to, rowStart[source + 1]);
+  }
+
+  private factorColumn(panel: number, pivots: PivotRule | undefined): void {
+    const { columnStart, entryStart } = this.pattern;
+    const { entries, diagonal } = this;
+    const j = columnStart[panel];
+    diagonal[j] = entries[entryStart[panel]];
+    if (pivots) this.regularize(j, pivots);
+    const reciprocal = 1 / diagonal[j];
+    for (let e = entryStart[panel] + 1; e < entryStart[panel + 1]; e++) entries[e] *= reciprocal;
+  }
+
+  private factorPanel(panel: number, pivots: PivotRule | undefined): void {
+    const { columnStart, entryStart } = this.pattern;
+    const { entries, diagonal } = this;
+    const first = columnStart[panel];
+    const width = columnStart[panel + 1] - first;
+    for (let j = 0, row = entryStart[panel]; j < width; j++, row += width) {
+      let pivot = entries[row + j];
+      for (let k = 0; k < j; k++) {
+        scaledRows[k] = diagonal[first + k] * entries[row + k];
+        pivot -= scaledRows[k] * entries[row + k];
+        this.work[first + j] += Math.abs(scaledRows[k] * entries[row + k]);
+      }
+      diagonal[first + j] = pivot;
+      if (pivots) this.regularize(first + j, pivots);
+      finishColumn(entries, scaledRows, j, width, row + width, entryStart[panel + 1], 1 / diagonal[first + j]);
+    }
+  }
+
+  private regularize(j: number, { signs, threshold, replacement, scales }: PivotRule): void {
+    const row = this.pattern.order[j];
+    const scale = scales ? scales[row] : 1;
+    this.diagonal[j] += signs[row] * (G.add * this.work[j] + G.st * scale);
+    const size = signs[row] * this.diagonal[j];
+    if (size <= threshold * scale || size <= G.n1 * this.work[j]) {
+      this.diagonal[j] = signs[row] * Math.max(replacement * scale, G.n2 * this.work[j], -size * G.neg);
     }
   }
 }
-export const G = { n1: 1e-15, n2: 1e-13 };

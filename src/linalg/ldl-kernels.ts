@@ -1,0 +1,164 @@
+import type { FactorPattern } from "./ldl-pattern.js";
+
+// The inner loops of the sparse factorization. Each load from a typed array costs a bounds check, so they work on
+// several rows at once and keep the sums in registers. A row index past the end is clamped to the last row.
+
+/**
+ * The update of one panel by another, of the given width, whose row at place `from` in `rows` starts at entry `at`.
+ * For q in [from, to) and p in [q, end), the entry in row rows[p] and column rows[q] loses the product of the source's
+ * row p with row q - from of `scaled`. Entries above the diagonal may be changed too; nothing reads them.
+ */
+export function subtractProducts(
+  entries: Float64Array,
+  scaled: Float64Array,
+  rows: Int32Array,
+  rowBase: Int32Array,
+  at: number,
+  width: number,
+  from: number,
+  to: number,
+  end: number,
+): void {
+  for (let p = from; p < end; p += 3) {
+    const a0 = at + (p - from) * width;
+    const a1 = p + 1 < end ? a0 + width : a0;
+    const a2 = p + 2 < end ? a1 + width : a1;
+    const r0 = rowBase[rows[p]];
+    const r1 = p + 1 < end ? rowBase[rows[p + 1]] : r0;
+    const r2 = p + 2 < end ? rowBase[rows[p + 2]] : r1;
+    for (let q = from; q < to && q <= p; q += 3) {
+      const b0 = (q - from) * width;
+      const b1 = q + 1 < to ? b0 + width : b0;
+      const b2 = q + 2 < to ? b1 + width : b1;
+      let s00 = 0,
+        s01 = 0,
+        s02 = 0,
+        s10 = 0,
+        s11 = 0,
+        s12 = 0,
+        s20 = 0,
+        s21 = 0,
+        s22 = 0;
+      for (let k = 0; k < width; k++) {
+        const y0 = scaled[(b0 + k) | 0];
+        const y1 = scaled[(b1 + k) | 0];
+        const y2 = scaled[(b2 + k) | 0];
+        let x = entries[(a0 + k) | 0];
+        s00 += x * y0;
+        s01 += x * y1;
+        s02 += x * y2;
+        x = entries[(a1 + k) | 0];
+        s10 += x * y0;
+        s11 += x * y1;
+        s12 += x * y2;
+        x = entries[(a2 + k) | 0];
+        s20 += x * y0;
+        s21 += x * y1;
+        s22 += x * y2;
+      }
+      subtractThree(entries, rows[q], r0, r1, r2, s00, s10, s20);
+      if (q + 1 < to) subtractThree(entries, rows[q + 1], r0, r1, r2, s01, s11, s21);
+      if (q + 2 < to) subtractThree(entries, rows[q + 2], r0, r1, r2, s02, s12, s22);
+    }
+  }
+}
+
+/** All three are read before any is written, so that a repeated row changes once. */
+function subtractThree(
+  entries: Float64Array,
+  column: number,
+  r0: number,
+  r1: number,
+  r2: number,
+  s0: number,
+  s1: number,
+  s2: number,
+): void {
+  const e0 = entries[r0 + column] - s0;
+  const e1 = entries[r1 + column] - s1;
+  const e2 = entries[r2 + column] - s2;
+  entries[r0 + column] = e0;
+  entries[r1 + column] = e1;
+  entries[r2 + column] = e2;
+}
+
+/** Column j of the rows in entries [from, end) loses each row's product with `scaled`, and is divided by its pivot. */
+export function finishColumn(
+  entries: Float64Array,
+  scaled: Float64Array,
+  j: number,
+  width: number,
+  from: number,
+  end: number,
+  reciprocal: number,
+): void {
+  const last = end - width;
+  for (let a0 = from; a0 < end; a0 += 4 * width) {
+    const a1 = Math.min(a0 + width, last);
+    const a2 = Math.min(a1 + width, last);
+    const a3 = Math.min(a2 + width, last);
+    let s0 = entries[a0 + j];
+    let s1 = entries[a1 + j];
+    let s2 = entries[a2 + j];
+    let s3 = entries[a3 + j];
+    for (let k = 0; k < j; k++) {
+      const y = scaled[k];
+      s0 -= y * entries[(a0 + k) | 0];
+      s1 -= y * entries[(a1 + k) | 0];
+      s2 -= y * entries[(a2 + k) | 0];
+      s3 -= y * entries[(a3 + k) | 0];
+    }
+    entries[a0 + j] = s0 * reciprocal;
+    entries[a1 + j] = s1 * reciprocal;
+    entries[a2 + j] = s2 * reciprocal;
+    entries[a3 + j] = s3 * reciprocal;
+  }
+}
+
+/** x becomes the inverse of L times x. */
+export function solveLower(pattern: FactorPattern, entries: Float64Array, x: Float64Array): void {
+  const { columnStart, rowStart, rows } = pattern;
+  for (let panel = 0, first = 0, p = 0, e = 0; panel + 1 < columnStart.length; panel++) {
+    const width = columnStart[panel + 1] - first;
+    const end = rowStart[panel + 1];
+    if (width === 1) {
+      const known = x[first];
+      for (p++, e++; p < end; p++, e++) x[rows[p]] -= entries[e] * known;
+    } else {
+      for (let i = 0; p < end; i++, p++, e += width) {
+        let sum = 0;
+        for (let k = Math.min(i, width) - 1; k >= 0; k--) sum += entries[(e + k) | 0] * x[(first + k) | 0];
+        x[rows[p]] -= sum;
+      }
+    }
+    first += width;
+  }
+}
+
+/** x becomes the inverse of D L' times x. */
+export function solveUpper(
+  pattern: FactorPattern,
+  entries: Float64Array,
+  diagonal: Float64Array,
+  x: Float64Array,
+): void {
+  const { columnStart, rowStart, rows } = pattern;
+  for (let panel = columnStart.length - 2, e = entries.length; panel >= 0; panel--) {
+    const first = columnStart[panel];
+    const width = columnStart[panel + 1] - first;
+    const top = rowStart[panel];
+    if (width === 1) {
+      let sum = x[first] / diagonal[first];
+      for (let p = rowStart[panel + 1] - 1; p > top; p--) sum -= entries[--e] * x[rows[p]];
+      x[first] = sum;
+      e--;
+    } else {
+      for (let j = first; j < first + width; j++) x[j] /= diagonal[j];
+      for (let p = rowStart[panel + 1] - 1; p >= top; p--) {
+        const known = x[rows[p]];
+        e -= width;
+        for (let k = Math.min(p - top, width) - 1; k >= 0; k--) x[(first + k) | 0] -= entries[(e + k) | 0] * known;
+      }
+    }
+  }
+}
