@@ -22,6 +22,8 @@ const STATUS = { undefined: 1, infeasible: 4, optimal: 5, unbounded: 6 } as cons
 
 /** GLPK's tolerances are fixed at 1e-7. With the costs and right sides this much larger they act as 1e-10. */
 const MAGNIFICATION = 1024;
+/** Once magnified, right sides above this have rounding errors as large as the tolerance. */
+const LARGE_SIDE = 1e4;
 /** GLPK counts milliseconds in 32 bits. */
 const MOST_SECONDS = 2e6;
 
@@ -46,6 +48,13 @@ async function load(): Promise<Glpk> {
 class Halt extends Error {}
 
 function solveLinear(instance: Glpk, program: LinearProgram, budget: Budget): LinearAnswer {
+  const answer = simplex(instance, program, MAGNIFICATION, budget);
+  const isLarge = program.rows.some(({ constant }) => Math.abs(constant) > LARGE_SIDE);
+  const doubtful = answer.status === "failed" || (answer.status === "infeasible" && isLarge);
+  return doubtful && !interruption(budget) ? simplex(instance, program, 1, budget) : answer;
+}
+
+function simplex(instance: Glpk, program: LinearProgram, zoom: number, budget: Budget): LinearAnswer {
   const slice = Math.ceil(pivotLimit(program) / 10);
   let slices = 0;
   const call = ({ status }: Result) => {
@@ -63,7 +72,7 @@ function solveLinear(instance: Glpk, program: LinearProgram, budget: Budget): Li
   };
   solving = true;
   try {
-    return answerOf(instance.solve(modelOf(program), options).result, program);
+    return answerOf(instance.solve(modelOf(program, zoom), options).result, program, zoom);
   } catch (error) {
     if (error instanceof Halt) return { status: "failed", reason: error.message };
     throw error;
@@ -72,36 +81,35 @@ function solveLinear(instance: Glpk, program: LinearProgram, budget: Budget): Li
   }
 }
 
-function modelOf({ cost, lower, upper, rows }: LinearProgram) {
-  const vars = Array.from(cost, (value, j) => ({ name: `${j}`, coef: MAGNIFICATION * value }));
+function modelOf({ cost, lower, upper, rows }: LinearProgram, zoom: number) {
+  const vars = Array.from(cost, (value, j) => ({ name: `${j}`, coef: zoom * value }));
   return {
     name: "program",
     objective: { direction: MINIMIZE, name: "cost", vars },
     subjectTo: rows.map(({ variables, weights, constant, equality }, i) => ({
       name: `${i}`,
       vars: variables.map((j, k) => ({ name: `${j}`, coef: weights[k] })),
-      bnds: boundsOf(-constant, equality ? -constant : Infinity),
+      bnds: boundsOf(-zoom * constant, equality ? -zoom * constant : Infinity),
     })),
     // Every column is listed, since one that is not would be nonnegative.
-    bounds: vars.map(({ name }, j) => ({ name, ...boundsOf(lower[j], upper[j]) })),
+    bounds: vars.map(({ name }, j) => ({ name, ...boundsOf(zoom * lower[j], zoom * upper[j]) })),
   };
 }
 
-function boundsOf(lower: number, upper: number) {
-  const [lb, ub] = [MAGNIFICATION * lower, MAGNIFICATION * upper];
+function boundsOf(lb: number, ub: number) {
   if (lb === -Infinity) return ub === Infinity ? { type: BOUND.free, lb: 0, ub: 0 } : { type: BOUND.upper, lb: 0, ub };
   if (ub === Infinity) return { type: BOUND.lower, lb, ub: 0 };
   return { type: lb === ub ? BOUND.fixed : BOUND.both, lb, ub };
 }
 
-function answerOf({ status, vars, dual }: Result, { cost, rows }: LinearProgram): LinearAnswer {
+function answerOf({ status, vars, dual }: Result, { cost, rows }: LinearProgram, zoom: number): LinearAnswer {
   if (status === STATUS.infeasible) return { status: "infeasible" };
   if (status === STATUS.unbounded) return { status: "unbounded" };
   if (status !== STATUS.optimal) return { status: "failed", reason: "glpk ran into numerical trouble" };
   return {
     status: "optimal",
-    x: cost.map((_, j) => vars[j] / MAGNIFICATION),
-    y: Float64Array.from(rows, (_, i) => dual[i] / MAGNIFICATION),
+    x: cost.map((_, j) => vars[j] / zoom),
+    y: Float64Array.from(rows, (_, i) => dual[i] / zoom),
   };
 }
 

@@ -22,6 +22,14 @@ const OPTIONS = {
   infinite_bound: Number.MAX_VALUE,
 };
 
+/** What to change, in turn, when a run ends in numerical trouble. */
+const REMEDIES: readonly Record<string, number>[] = [
+  // Costs of very different sizes defeat the dual simplex method, but not the primal one.
+  { simplex_strategy: 4 },
+  // The defaults, for a program whose values are so large that rounding exceeds our tolerances.
+  { primal_feasibility_tolerance: 1e-7, dual_feasibility_tolerance: 1e-7 },
+];
+
 async function load(): Promise<Highs> {
   // Under nodenext the package's types wrongly say that its default export cannot be called.
   const create = (await import("highs")).default as unknown as (options?: InitOptions) => Promise<Highs>;
@@ -39,11 +47,15 @@ class HighsSession implements LinearSession {
 
   solve(program: LinearProgram, budget: Budget): LinearAnswer {
     this.update(program);
-    const answer = this.run(program, budget);
-    if (answer.status !== "failed" || secondsLeft(budget) === 0) return answer;
-    // Nearly parallel cuts can make the inherited basis singular.
-    this.model.clearSolver();
-    return this.run(program, budget);
+    let answer = this.run(program, budget);
+    for (const remedy of REMEDIES) {
+      if (answer.status !== "failed" || secondsLeft(budget) === 0) break;
+      // Nearly parallel cuts can make the inherited basis singular.
+      this.model.clearSolver();
+      this.model.options.set(remedy);
+      answer = this.run(program, budget);
+    }
+    return answer;
   }
 
   close(): void {

@@ -13,6 +13,7 @@ export interface LinearSystem {
  * Plain refinement crawls along a direction that regularization has damped; this spends one step on it.
  */
 export class Refinement {
+  private stagnant = false;
   private readonly residual: Float64Array;
   /** Corrections, and their weighted images, which are orthonormal. They are allocated on first use. */
   private readonly steps: { correction: Float64Array; image: Float64Array }[] = [];
@@ -58,7 +59,8 @@ export class Refinement {
     const { system, weights, residual, steps } = this;
     steps[k] ??= { correction: new Float64Array(weights.length), image: new Float64Array(weights.length) };
     const { correction, image } = steps[k];
-    for (let i = 0; i < weights.length; i++) correction[i] = residual[i] / weights[i];
+    const source = k > 0 && this.stagnant ? steps[k - 1].image : residual;
+    for (let i = 0; i < weights.length; i++) correction[i] = source[i] / weights[i];
     system.solveRoughly(correction);
     system.multiply(image, correction);
     for (let i = 0; i < weights.length; i++) image[i] *= weights[i];
@@ -69,9 +71,10 @@ export class Refinement {
       addScaled(correction, -overlap, steps[j].correction);
     }
     const squares = dot(image, image);
-    if (!(squares > 1e-20 * before)) return false;
+    if (!(squares > T.dep * before)) return false;
     const unit = 1 / Math.sqrt(squares);
     const length = dot(image, residual) * unit;
+    this.stagnant = length * length < T.stag * dot(residual, residual);
     for (let i = 0; i < weights.length; i++) {
       correction[i] *= unit;
       image[i] *= unit;

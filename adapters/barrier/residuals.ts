@@ -106,7 +106,7 @@ const NEGLIGIBLE = 1e-12;
 
 function leastMagnitude(v: Float64Array): number {
   let least = 1;
-  for (let i = 0; i < v.length; i++) if (Math.abs(v[i]) > NEGLIGIBLE) least = Math.min(least, Math.abs(v[i]));
+  for (let i = 0; i < v.length; i++) if (v[i] !== 0) least = Math.min(least, Math.abs(v[i]));
   return least;
 }
 

@@ -10,6 +10,8 @@ export const T = {
   pb: 1,
   pc: 2,
   tr: 0,
+  stag: 0.5,
+  dep: 1e-20,
   att: 3,
   up: 100,
   bad: 100,

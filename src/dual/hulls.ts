@@ -86,6 +86,12 @@ export class Hulls {
 
   /** The infimum of a x + u y over the hull of a block with a function, where u != 0 and a is known to within aError. */
   infimum(j: number, a: number, u: number, aError: number): number {
+    const least = this.least(j, a, u, aError);
+    // Anything else means that the minimizer is too far out to be represented.
+    return least < Infinity ? least : -Infinity;
+  }
+
+  private least(j: number, a: number, u: number, aError: number): number {
     const f = this.functions[this.functionOf[j]];
     const lower = this.lower[j];
     const upper = this.upper[j];

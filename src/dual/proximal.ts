@@ -1,7 +1,8 @@
-import { type Budget, interruption, type Steps } from "../base/steps.js";
+import { interruption, type Steps } from "../base/steps.js";
 import { maxNorm } from "../linalg/vector.js";
 import type { RelaxedOutcome, RelaxedPoint, SeparableForm } from "../model/form.js";
-import { MARGIN, SmoothedDual } from "./smoothed.js";
+import { type DualOptions, MARGIN } from "./options.js";
+import { SmoothedDual } from "./smoothed.js";
 import { type Appraisal, Judge } from "./verdict.js";
 
 /*
@@ -9,15 +10,6 @@ import { type Appraisal, Judge } from "./verdict.js";
  * springs, which smooths the kinks and walls of q, and maximizes the result by Newton's method. The springs soften
  * from round to round. At a solution they pull no more, so the answer is exact although they never vanish.
  */
-
-export interface DualOptions {
-  readonly tolerance: number;
-  readonly budget: Budget;
-  /** The solution of a problem with the same rows and variables, such as the parent of a node. */
-  readonly start?: RelaxedPoint | undefined;
-  /** The method may stop once q(v) reaches this. */
-  readonly cutoff?: number | undefined;
-}
 
 /** The springs of the first round, without and with a start, and their factor from round to round. All measured. */
 const COLD = 1e-1;
@@ -110,8 +102,11 @@ class Rounds {
     const { v, bound, hope, marginal } = appraisal;
     const { value, terms } = dual.objective();
     const allowance = GAP_ROUNDING + (dual.wary.size + marginal.length > 0 ? 4 * MARGIN : 0);
-    const closed = Math.abs(value - hope) <= GAP_SHARE * options.tolerance * Math.abs(value) + allowance * terms;
-    if (closed && dual.violation() <= NEARLY_MET) {
+    const met = dual.violation() <= NEARLY_MET;
+    // Large multipliers can lift the bound above the value of a point that misses its rows by rounding.
+    const gap = met ? value - hope : Math.abs(value - hope);
+    const closed = gap <= GAP_SHARE * options.tolerance * Math.abs(value) + allowance * terms;
+    if (closed && met) {
       if (bound > -Infinity) return { status: "solved", iterations, ...dual.solution(v) };
       this.nearly = dual.solution(v);
       if (this.misses++ >= PATIENCE / 2) for (const j of marginal) dual.wary.add(j);

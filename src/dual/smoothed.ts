@@ -5,6 +5,7 @@ import { Columns, type Pairs, zeroPairs } from "./columns.js";
 import { Hulls } from "./hulls.js";
 import { LineSearch } from "./line-search.js";
 import { NewtonSystem } from "./newton.js";
+import { MARGIN } from "./options.js";
 import { Springs } from "./springs.js";
 
 /** The share of a row's former size that it keeps in a new round, so that a row whose terms vanish keeps a scale. */
@@ -15,8 +16,6 @@ const LONGEST_REACH = 1e12;
 const ROW_SOFTNESS = 1e-2;
 /** A block is let loose when its curvature is this many times that of its springs. */
 const LOOSE_MARGIN = 4;
-/** How far inside its wall, as a fraction of its terms, the u of a wary block is kept. */
-export const MARGIN = 4e-13;
 
 /** The dual of the relaxation with a pair of springs on each block: a concave function of v with a gradient everywhere. */
 export class SmoothedDual {
@@ -30,6 +29,7 @@ export class SmoothedDual {
   /** The typical size of one term of each row, and of the objective. */
   readonly rowUnit: Float64Array;
   unit = 0;
+  private costUnit = 0;
   /** Updated by increments, so that they resolve steps too small to change v, as near a pole. */
   readonly prices: Pairs;
   readonly direction: Float64Array;
@@ -104,7 +104,8 @@ export class SmoothedDual {
     for (let l = 0; l < rowUnit.length; l++) {
       rowUnit[l] = Math.max(rowTerms[l] / counts[l], MEMORY * rowUnit[l]) || 1;
     }
-    this.unit = Math.max(this.lagrangianTerms(point) / size, MEMORY * this.unit) || 1;
+    this.costUnit = Math.max(this.costTerms(point) / size, MEMORY * this.costUnit) || 1;
+    this.unit = this.costUnit + this.pricedTerms() / size;
   }
 
   /**
@@ -168,9 +169,13 @@ export class SmoothedDual {
     );
   }
 
-  private lagrangianTerms({ x, y }: Pairs): number {
+  private pricedTerms(): number {
+    return dot(this.v.map(Math.abs), this.rowTerms);
+  }
+
+  private costTerms({ x, y }: Pairs): number {
     const { cost } = this.columns;
-    let terms = dot(this.v.map(Math.abs), this.rowTerms);
+    let terms = 0;
     for (let j = 0; j < x.length; j++) terms += Math.abs(cost.x[j] * x[j]) + Math.abs(cost.y[j] * y[j]);
     return terms;
   }
@@ -180,7 +185,7 @@ export class SmoothedDual {
     const { cost } = this.columns;
     const { point } = this.springs;
     const value = this.form.constant + dot(cost.x, point.x) + dot(cost.y, point.y);
-    return { value, terms: Math.max(this.lagrangianTerms(point), 1e-6 * this.unit) };
+    return { value, terms: Math.max(this.costTerms(point) + this.pricedTerms(), 1e-6 * this.unit) };
   }
 
   solution(v: Float64Array): RelaxedPoint {
@@ -231,7 +236,7 @@ export class SmoothedDual {
     if (!(slope > 0 && slope < Infinity)) return 0;
     this.columns.price(direction, 0, this.change, this.scratch);
     const step = this.search.run(slope);
-    this.boldness = Math.max(1, this.boldness * Math.max(step, 0.5));
+    this.boldness = clamp(this.boldness * Math.max(step, 0.5), 1, 1e30);
     addScaled(this.v, step, direction);
     this.columns.evaluate(this.springs.point, residual, this.rowTerms);
     return step;

@@ -1,10 +1,9 @@
 import { dot, maxNorm } from "../linalg/vector.js";
 import type { SeparableForm } from "../model/form.js";
 import { type Pairs, zeroPairs } from "./columns.js";
-import { MARGIN, type SmoothedDual } from "./smoothed.js";
+import { MARGIN, ON_WALL } from "./options.js";
+import type { SmoothedDual } from "./smoothed.js";
 
-/** A price within this fraction of the terms that cancelled in it is on its wall. */
-const ON_WALL = 9e-15;
 /** A price this close to its wall could be there but for the rounding of v. */
 const NEAR_WALL = 1e-12;
 /** A u below this fraction of its terms is too uncertain for its curvature to keep a block finite. */

@@ -59,18 +59,17 @@ function decodeStrictly(bytes: Uint8Array, encoding: string): string | null {
   }
 }
 
-/** Windows-1252, line by line, so that one legacy comment does not garble the names in a UTF-8 file. */
+/** Windows-1252 for each run of bytes that is not UTF-8, so that a legacy comment does not garble a UTF-8 name. */
 function decodeLegacy(bytes: Uint8Array): string {
   const utf8 = new TextDecoder();
   const legacy = new TextDecoder("windows-1252");
-  const lines: string[] = [];
-  for (let start = 0; start < bytes.length; ) {
-    const end = bytes.indexOf(0x0a, start) + 1 || bytes.length;
-    const line = bytes.subarray(start, end);
-    const text = utf8.decode(line);
+  let whole = "";
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    while (end < bytes.length && bytes[end] < 0x80 === bytes[start] < 0x80) end++;
+    const run = bytes.subarray(start, end);
+    const text = utf8.decode(run);
     // Without `stream`, some versions of Node take a shortcut through Latin-1, which loses the dashes.
-    lines.push(text.includes("\uFFFD") ? legacy.decode(line, { stream: true }) : text);
-    start = end;
+    whole += text.includes("\uFFFD") ? legacy.decode(run, { stream: true }) : text;
   }
-  return lines.join("");
+  return whole;
 }

@@ -8,6 +8,9 @@ export const DASHES = "\\u2010-\\u2015\\u2212\\uFE63\\uFF0D";
 /** White space within a line, with the characters of no width, as the inside of a character class. */
 export const BLANKS = " \\t\\v\\f\\p{Zs}\\u200B\\u200E\\u200F\\u2060\\u2061\\uFEFF";
 
+/** Caps the repeats in patterns, whose engine overflows its stack on millions. CPLEX allows names of 255 characters. */
+export const LONGEST_RUN = 1000;
+
 /** The pattern of a number without its sign. */
 export const NUMBER = `(?:\\d+(?:\\.\\d*)?|\\.\\d+)(?:[eE][-+${DASHES}]?\\d+)?`;
 

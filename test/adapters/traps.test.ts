@@ -4,7 +4,7 @@ import { highs } from "../../adapters/highs.js";
 import { scs } from "../../adapters/scs.js";
 import { wasmBackend } from "../../adapters/shared/wasm-backend.js";
 import { dot } from "../../src/linalg/vector.js";
-import { denseProgram, plantedProgram } from "../support/cone-programs.js";
+import { denseProgram, denseRows, plantedProgram } from "../support/cone-programs.js";
 import { CASES, sumOfSquares } from "./cases.js";
 
 const SETTINGS = { tolerance: 1e-9, timeLimit: 30 };
@@ -107,6 +107,20 @@ describe.each([highs, glpk].map((backend) => [backend.name, backend]))("outer ap
     const solution = await backend.solve(program, SETTINGS);
     expect(valueOn(program, solution) / Number(expected)).toBeCloseTo(1, 8);
     expect(solution.iterations).toBeLessThan(35);
+  });
+
+  test.each([
+    [1, 1, 1e7],
+    [1, 1e7, 1],
+    [2, 1e6, 1e6],
+  ])("solves LP %d with right sides of %d and costs of %d beside a part of size 1", async (seed, side, cost) => {
+    const n = 120;
+    const { program, optimum } = plantedProgram(seed, n, { zero: 15, nonnegative: 260 }, 0.06);
+    const table = denseRows(program).map((row) => [...row.slice(0, n), 0, side * row[n]]);
+    const costs = [...program.c.map((value) => cost * value), 1];
+    const wide = denseProgram(costs, [...table, [...new Array(n).fill(0), 1, -1]], { zero: 15, nonnegative: 261 });
+    const expected = side * cost * (optimum - program.offset) + 1;
+    expect(valueOn(wide, await backend.solve(wide, SETTINGS)) / expected).toBeCloseTo(1, 8);
   });
 
   test("does not call a cone met when the cut that it needs is too steep", async () => {

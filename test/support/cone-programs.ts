@@ -113,7 +113,7 @@ export function brokenConditions(
 ): string[] {
   const rows = denseRows(program);
   const n = program.c.length;
-  const largest = (values: ArrayLike<number>) => Math.max(Number.MIN_VALUE, ...Array.from(values, Math.abs));
+  const largest = (values: ArrayLike<number>) => Math.max(1e-100, ...Array.from(values, Math.abs));
   const broken: string[] = [];
   const inCone = (name: string, v: number[], sizes: number[]) => {
     let first = 0;

@@ -10,6 +10,7 @@ import {
   isComparison,
   isSign,
   MIRROR,
+  parseError,
   quote,
   rangeOf,
   unsupported,
@@ -24,8 +25,13 @@ interface Limit extends Range {
   readonly comparison: Comparison;
 }
 
+/** The files of lp_solve share the extension .lp. */
+const LP_SOLVE_OBJECTIVE = /^(?:min|max)(?:imi[sz]e)?:[^\\\n]*;/im;
+
 /** Reads the CPLEX LP format. */
 export function readLp(source: string): ExpressionProblem {
+  const foreign = source.search(LP_SOLVE_OBJECTIVE);
+  if (foreign !== -1) throw parseError(source, foreign, "this is the format of lp_solve; write it as CPLEX LP or MPS");
   const cursor = new Cursor(source, tokenize(source));
   const columns = new Columns();
   const sense = readSense(cursor);
@@ -53,9 +59,7 @@ function readSense(cursor: Cursor): Sense {
   if (cursor.peek().text === "multi" && cursor.peek(2).text === "objectives") {
     throw unsupported(cursor.source, cursor.peek().at, "multiple objectives");
   }
-  if (cursor.accept(":") && !cursor.startsLine()) {
-    throw cursor.error("this looks like the format of lp_solve; write it as CPLEX LP or as MPS", cursor.peek(-1).at);
-  }
+  cursor.accept(":");
   return sense;
 }
 

@@ -20,7 +20,7 @@ function readLinear(cursor: Cursor, columns: Columns, sum: Polynomial, sign: num
   const weight = sign * readCoefficient(cursor);
   const isConstant = kind === "number" && cursor.peek(-1).text !== "*" && !startsVariable(cursor, columns);
   sum.add(weight, at, isConstant ? undefined : readVariable(cursor, columns));
-  if (["^", "²", "*"].includes(cursor.peek().text)) {
+  if (cursor.peek().kind === "superscript" || ["^", "*"].includes(cursor.peek().text)) {
     throw cursor.error("quadratic terms go in square brackets, as in [ x^2 + 2 x * y ]");
   }
 }
@@ -66,8 +66,10 @@ function readQuadratic(cursor: Cursor, columns: Columns, sum: Polynomial, sign: 
 
 function readSecondFactor(cursor: Cursor, columns: Columns, first: Column): Column {
   if (cursor.accept("*")) return readVariable(cursor, columns);
-  if (cursor.accept("^")) readTwo(cursor, "the exponent 2");
-  else if (!cursor.accept("²")) throw cursor.expected('"^ 2" or "*", since square brackets hold only quadratic terms');
+  if (cursor.peek().kind !== "superscript" && !cursor.accept("^")) {
+    throw cursor.expected('"^ 2" or "*", since square brackets hold only quadratic terms');
+  }
+  readTwo(cursor, "the exponent 2");
   return first;
 }
 

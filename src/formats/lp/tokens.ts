@@ -1,40 +1,25 @@
 import { parseError, quote, type Token, unsupported } from "../cursor.js";
-import { BLANKS, DECIMAL_COMMA, NUMBER, plainDashes, plainSymbol } from "../spelling.js";
+import { scan, tokenPattern } from "../scan.js";
+import { DECIMAL_COMMA, LONGEST_RUN, plainSymbol } from "../spelling.js";
 
 const FIRST = "\\p{L}_!\"#$%&?@`'{}|~";
 /** Gurobi writes indices as x[1,2]. Brackets that hold a power or a product are a quadratic part instead. */
-const NAME = `∞|[${FIRST}](?:[${FIRST}\\p{M}\\p{Nd}₀-₉(),.;/]|\\[[^\\s\\[\\]^*²\\\\]*\\]){0,1000}`;
-const TOKEN = new RegExp(`[${BLANKS}]+|\\\\.*|(${NUMBER})|(${NAME})|(<->|->|\\*\\*|[<>=]=|=[<>]|[^])`, "uy");
+const INDEX = `\\[[^\\s\\[\\]^*²\\\\]{0,${LONGEST_RUN}}\\]`;
+const NAME = `∞|[${FIRST}](?:[${FIRST}\\p{M}\\p{Nd}₀-₉(),.;/]|${INDEX}){0,${LONGEST_RUN}}`;
+const PATTERN = tokenPattern(NAME, "²", "<?->|\\*\\*|[<>=]=|=[<>]");
 /** At the start of a line the colon marks a row's name, so it may hold anything, as in `1st-stage:`. */
 const LABEL = /([ \t]*)([^\s:\\<>=\uFEFF\u200B]+)(?=[ \t]*:)/y;
 
-const SYMBOLS = new Set(["+", "-", "*", "/", "^", "²", "[", "]", ":", "<=", ">=", "=="]);
+const SYMBOLS = new Set(["+", "-", "*", "/", "^", "[", "]", ":", "<=", ">=", "=="]);
 
 export function tokenize(source: string): Token[] {
-  const tokens: Token[] = [];
-  let line = 0;
-  TOKEN.lastIndex = readLabel(source, line, tokens);
-  for (let match = TOKEN.exec(source); match; match = TOKEN.exec(source)) {
-    const [, number, name, symbol] = match;
-    const at = match.index;
-    const end = TOKEN.lastIndex;
-    if (symbol === "\n") {
-      line = end;
-      TOKEN.lastIndex = readLabel(source, line, tokens);
-    } else if (symbol) tokens.push({ kind: "symbol", text: knownSymbol(source, at, symbol), at, end, line });
-    else if (name) tokens.push({ kind: "name", text: name, at, end, line });
-    else if (number) tokens.push({ kind: "number", text: plainDashes(number), at, end, line });
-  }
-  return tokens;
+  return scan(source, { pattern: PATTERN, comment: "\\", symbol: knownSymbol, lineOpener: labelAt });
 }
 
-/** Gives the offset at which to go on. */
-function readLabel(source: string, line: number, tokens: Token[]): number {
+function labelAt(source: string, line: number): Token | null {
   LABEL.lastIndex = line;
   const match = LABEL.exec(source);
-  if (!match) return line;
-  tokens.push({ kind: "name", text: match[2], at: line + match[1].length, end: LABEL.lastIndex, line });
-  return LABEL.lastIndex;
+  return match && { kind: "name", text: match[2], at: line + match[1].length, end: LABEL.lastIndex, line };
 }
 
 function knownSymbol(source: string, at: number, written: string): string {

@@ -1,7 +1,7 @@
 /** Splits an MPS file into its lines ("cards") and their fields. */
 
 import { parseError, quote } from "../cursor.js";
-import { BLANKS, DECIMAL_COMMA, isInfinity, NUMBER, plainDashes } from "../spelling.js";
+import { BLANKS, DECIMAL_COMMA, isInfinity, LONGEST_RUN, NUMBER, plainDashes } from "../spelling.js";
 
 export interface Field {
   readonly text: string;
@@ -30,7 +30,7 @@ export const UNSUPPORTED = new Map([
 const BARE = new Set(["ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"]);
 const WITH_ARGUMENT = new Set(["OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"]);
 
-const WORD = new RegExp(`[^${BLANKS}]+`, "gu");
+const WORD = new RegExp(`[^${BLANKS}]{1,${LONGEST_RUN}}`, "gu");
 const COMMENT = /^(?:\*|\s+\*+(?:\s|$))/;
 
 /** Where the six fields of the fixed layout start and end, counting from 0. */
@@ -93,7 +93,6 @@ const SIGNED_NUMBER = new RegExp(`^[-+]?${NUMBER}$`);
 
 /** The value of a numeric field, in which Fortran's 1.5D+2 is allowed. */
 export function numberIn(source: string, { text, at }: Field): number {
-  if (SIGNED_NUMBER.test(text) && !Number.isNaN(Number(text))) return Number(text);
   const plain = plainDashes(text).replace(/d/i, "e");
   if (SIGNED_NUMBER.test(plain)) return Number(plain);
   if (isInfinity(plain.replace(/^[-+]/, ""))) return plain.startsWith("-") ? -Infinity : Infinity;

@@ -47,6 +47,8 @@ class MpsReader {
         section.finish?.();
         section = this.open(heading, fields);
         this.opened.add(heading);
+      } else if (fields.length === 1 && !section.takesLoneWord) {
+        throw tables.error(fields[0], `unknown section ${quote(fields[0].text)}, or a line that is cut short`);
       } else {
         section.read(tables.uncommented(fields));
       }
@@ -96,7 +98,7 @@ class MpsReader {
       if (feature) throw unsupported(this.tables.source, field.at, feature);
       throw this.tables.error(field, `${fault}, found ${quote(field.text)}`);
     };
-    return { read };
+    return { read, takesLoneWord: true };
   }
 
   /** A section with one value, which stands beside its heading or below it. */
@@ -109,7 +111,7 @@ class MpsReader {
       if (values.length === 0) throw this.tables.error(heading, `${heading.text} has no value`);
       take(values[0]);
     };
-    return { read, finish };
+    return { read, finish, takesLoneWord: true };
   }
 
   private setSense(field: Field): void {

@@ -9,6 +9,8 @@ import type { Row, Tables } from "./tables.js";
 export interface SectionReader {
   readonly read: (fields: readonly Field[]) => void;
   readonly finish?: () => void;
+  /** Whether a line of one word is for `read` to judge. Elsewhere it can only be a heading. */
+  readonly takesLoneWord?: boolean;
 }
 
 const ROW_TYPES = new Map<string, Comparison | null>([

@@ -39,7 +39,9 @@ export class ExpressionReader {
     let weight = 1;
     for (let divides = false; ; factor = this.factor()) {
       if (divides && factor.weight === 0) throw cursor.error("division by zero", factor.at);
-      weight = divides ? weight / factor.weight : weight * factor.weight;
+      const folded = divides ? weight / factor.weight : weight * factor.weight;
+      if (folded === 0 && weight !== 0 && factor.weight !== 0) throw cursor.error("this constant is too small", at);
+      weight = folded;
       if (factor.node) (divides ? divisors : factors).push(factor);
       if (cursor.accept("/")) divides = true;
       else if (cursor.accept("*") || this.impliesProduct(divides)) divides = false;

@@ -2,9 +2,10 @@
 
 import type { ParseError } from "../../base/errors.js";
 import { ARITY } from "../../model/expression.js";
-import { type Cursor, parseError, quote, type Token } from "../cursor.js";
+import { type Cursor, isComparison, parseError, quote, type Token } from "../cursor.js";
 import { DECIMAL_COMMA } from "../spelling.js";
 import type { Names } from "./names.js";
+import { hasVariable } from "./rows.js";
 
 const REWRITES = new Map([
   ["min", "-max(-a, -b)"],
@@ -73,6 +74,18 @@ export function checkNumber(cursor: Cursor): void {
   if (/^_\d/.test(after.text)) throw cursor.error("write a number with no separators between its digits", end);
   if (text.includes(".") && /^d[-+]?0\d|^D[-+]\d\d/i.test(cursor.source.slice(end, end + 4))) {
     throw cursor.error('this may be a Fortran exponent; write it with "e", or put "*" here for a product', end);
+  }
+}
+
+/** Two rows on one line, as in `x >= 0 y >= 0`, would pass for the chain x >= 0*y >= 0. */
+export function checkRunOn(source: string, row: readonly Token[]): void {
+  const first = row.findIndex(({ text }) => isComparison(text));
+  const second = row.findLastIndex(({ text }) => isComparison(text));
+  if (first === second || !hasVariable(row.slice(0, first))) return;
+  for (let k = first + 1; k < second; k++) {
+    if (row[k].kind === "number" && row[k + 1].kind === "name" && row[k + 1].at > row[k].end) {
+      throw parseError(source, row[k + 1].at, 'this may be a product or a new row; put "*" or a line break here');
+    }
   }
 }
 

@@ -3,7 +3,7 @@ import type { Adjustable, ExpressionProblem, RobustProblem } from "../../model/p
 import { Cursor, isComparison, parseError, quote } from "../cursor.js";
 import { readComparisons } from "./constraints.js";
 import { ExpressionReader } from "./expressions.js";
-import { checkExponents, strayToken } from "./mistakes.js";
+import { checkExponents, checkRunOn, strayToken } from "./mistakes.js";
 import { Names } from "./names.js";
 import { splitRows } from "./rows.js";
 import { outline, type Section } from "./sections.js";
@@ -63,8 +63,11 @@ function readRows(source: string, section: Section | undefined, rowNames: Names,
     const { at } = cursor.peek();
     const label = readLabel(cursor);
     if (label && rowNames.find(label)) throw cursor.error(`two rows are named ${quote(label)}; rename one`, at);
-    const naming = label ? { name: rowNames.add(label), at } : { at };
-    return readComparisons(cursor, new ExpressionReader(cursor, declare)).map((row) => ({ ...row, ...naming }));
+    checkRunOn(source, tokens);
+    const name = label && rowNames.add(label);
+    return readComparisons(cursor, new ExpressionReader(cursor, declare)).map(({ body, lower, upper }) =>
+      name ? { name, body, lower, upper, at } : { body, lower, upper, at },
+    );
   });
 }
 

@@ -97,8 +97,13 @@ function mayChain(row: readonly Piece[], next: Piece): boolean {
   const comparisons = row.flatMap((piece) => piece.comparisons).concat(next.comparisons);
   if (comparisons.length !== 2 || comparisons[0] !== comparisons[1] || comparisons[0] === "==") return false;
   const { tokens } = row[row.length - 1];
-  const side = tokens.slice(tokens.findIndex((token) => isComparison(token.text)));
-  return side.some((token, k) => token.kind === "name" && !isInfinity(token.text) && side[k + 1]?.text !== "(");
+  return hasVariable(tokens.slice(tokens.findIndex((token) => isComparison(token.text))));
+}
+
+export function hasVariable(tokens: readonly Token[]): boolean {
+  return tokens.some(
+    ({ kind, text }, k) => kind === "name" && !isInfinity(text) && !/[(:]/.test(tokens[k + 1]?.text ?? ""),
+  );
 }
 
 /** Refuses a lone word above a line such as `-1 <= a <= 1`: a misspelt heading would pass for a variable. */
@@ -106,7 +111,8 @@ function joinRow(source: string, pieces: readonly Piece[]): Token[] {
   if (pieces.length === 1) return pieces[0].tokens;
   const tokens = pieces.flatMap((piece) => piece.tokens);
   const [word, sign, operand] = tokens;
-  if (word.kind === "name" && pieces[0].tokens.length === 1 && sign.text === "-" && operand?.at === sign.end) {
+  const opensRow = sign.text === "-" && (operand?.at === sign.end || pieces[1].comparisons.length === 2);
+  if (word.kind === "name" && pieces[0].tokens.length === 1 && opensRow) {
     throw parseError(
       source,
       word.at,

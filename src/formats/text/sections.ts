@@ -53,7 +53,7 @@ function missingObjective(cursor: Cursor): string {
 }
 
 function opensStatement(cursor: Cursor): boolean {
-  return cursor.startsLine() && !awaitsOperand(cursor.peek(-1));
+  return cursor.peek(-1).text === ";" || (cursor.startsLine() && !awaitsOperand(cursor.peek(-1)));
 }
 
 /** An "end" on the last line is a habit from LP files. */

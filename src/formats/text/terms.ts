@@ -18,8 +18,8 @@ export function variable(name: string, at: number): Term {
   return { weight: 1, node: { kind: "variable", name, at }, depth: 1, at };
 }
 
-export function scaled(term: Term, factor: number): Term {
-  return factor === 1 ? term : { ...term, weight: factor * term.weight };
+export function scaled({ weight, node, depth, at }: Term, factor: number): Term {
+  return { weight: factor * weight, node, depth, at };
 }
 
 export function expressionOf({ weight, node, at }: Term): Expression {

@@ -1,11 +1,12 @@
 import { parseError, quote, type Token } from "../cursor.js";
-import { BLANKS, NUMBER, plainDashes, plainSymbol } from "../spelling.js";
+import { scan, tokenPattern } from "../scan.js";
+import { LONGEST_RUN, plainSymbol } from "../spelling.js";
 
 /** Raised letters (category Lm) are left out, so that eˣ is not taken for a name. */
 const LETTERS = "\\p{Lu}\\p{Ll}\\p{Lt}\\p{Lo}_";
-const NAME = `[sS]\\. ?[tT]\\b\\.?|[sS][tT]\\.(?!\\d)|∞|[${LETTERS}][${LETTERS}\\p{M}\\p{Nd}₀-₉ₐ-ₜᵢ-ᵥⱼー々]*`;
-const SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+";
-const TOKEN = new RegExp(`[${BLANKS}]+|#.*|(${NUMBER})|(${NAME})|(${SUPERSCRIPT})|(\\*\\*|[<>=!]=|=[<>]|<>|[^])`, "uy");
+const WORD = `[${LETTERS}][${LETTERS}\\p{M}\\p{Nd}₀-₉ₐ-ₜᵢ-ᵥⱼー々]{0,${LONGEST_RUN}}`;
+const NAME = `[sS]\\. ?[tT]\\b\\.?|[sS][tT]\\.(?!\\d)|∞|${WORD}`;
+const PATTERN = tokenPattern(NAME, "[⁺⁻]?[⁰¹²³⁴-⁹]+", "\\*\\*|[<>=!]=|=[<>]|<>");
 
 const SYMBOLS = new Set(["+", "-", "*", "/", "^", "(", ")", ",", ":", ";", "<=", ">=", "=="]);
 
@@ -22,22 +23,7 @@ const MENDS: readonly (readonly [RegExp, string])[] = [
 ];
 
 export function tokenize(source: string): Token[] {
-  const tokens: Token[] = [];
-  let line = 0;
-  TOKEN.lastIndex = 0;
-  for (let match = TOKEN.exec(source); match; match = TOKEN.exec(source)) {
-    const [, number, name, superscript, symbol] = match;
-    const at = match.index;
-    const end = TOKEN.lastIndex;
-    if (symbol === "\n") line = end;
-    else if (symbol) tokens.push({ kind: "symbol", text: knownSymbol(source, at, symbol), at, end, line });
-    else if (name) tokens.push({ kind: "name", text: name, at, end, line });
-    else if (number) tokens.push({ kind: "number", text: plainDashes(number), at, end, line });
-    else if (superscript) {
-      tokens.push({ kind: "superscript", text: plainDashes(superscript.normalize("NFKC")), at, end, line });
-    }
-  }
-  return tokens;
+  return scan(source, { pattern: PATTERN, comment: "#", symbol: knownSymbol });
 }
 
 function knownSymbol(source: string, at: number, written: string): string {

@@ -59,9 +59,9 @@ export function* guessMultiplier(problem: QuadraticProblem, effort: Effort): Ste
   if (!complete) {
     const lanczos = new Lanczos(operator, scatteredVector(problem.size));
     const pole = yield* converge(lanczos, effort, guess, () => -lanczos.lowest().value);
-    const clear = pole.value + pole.error + POLE_MARGIN * lanczos.norm;
-    // A singular convex objective has its pole at zero, where the multiplier of an interior solution is.
-    if (guess !== 0 || clear > 2 * POLE_MARGIN * lanczos.norm) guess = Math.max(guess, clear);
+    const margin = POLE_MARGIN * lanczos.norm;
+    // A singular convex objective has its pole at zero, which is a multiplier that needs no margin.
+    guess = Math.max(guess, Math.abs(pole.value) + pole.error <= margin ? 0 : pole.value + pole.error + margin);
   }
   return sign * guess;
 }

@@ -187,6 +187,11 @@ describe("solveOneRow", () => {
     expectSolved(problemOf(form([2, 1]), [atMost(pair(0, 2, 1, [-2, 0]), -2)]), Math.min(...along));
   });
 
+  test("proves an optimum of exactly zero on a sphere", () => {
+    const problem = problemOf(form([0.3, 0, 0]), [between(1, form([1, 1, 1]), 1)]);
+    expect(solve(problem)).toMatchObject({ bound: 0, multiplier: 0 });
+  });
+
   test("stops when its time is up", () => {
     expect(solve(problemOf(form([-1, 1]), [disc]), { deadline: 0 })).toBeUndefined();
   });

@@ -1,0 +1,150 @@
+import type { ConvexFunction } from "../functions/types.js";
+import { clamp, maxNorm } from "../linalg/vector.js";
+import { type Block, functionAt, type Range, type SeparableForm, variableAt } from "../model/form.js";
+
+/*
+ * The dual function, from which every bound comes. With a_j = alpha_0j + sum v_l alpha_lj and
+ * u_j = beta_0j + sum v_l beta_lj,
+ *
+ *     q(v) = sum_j inf { a_j x + u_j f_j(x) : x in dom f_j, within its bounds } - sum_l v_l rho_l
+ *
+ * is at most the objective at every feasible point of the nonconvex problem, whatever v is.
+ */
+
+/** A coefficient within this fraction of the terms that cancelled in it (45 units in the last place) is zero. */
+export const CANCELLATION = 1e-14;
+
+/**
+ * The same for u_j, and wider. Otherwise one error in v could pass for zero in some a_i and for curvature in u_j,
+ * and give a finite bound to an unbounded problem.
+ */
+export const FLAT = 1e-13;
+
+/** Charged against a sum, as a fraction of the magnitudes of its terms. */
+export const ROUNDING = 4 * Number.EPSILON;
+
+/** Terms this much larger than the objective's own coefficients could hide all of it in their rounding. */
+const LEVERAGE = 1e11;
+
+/** a and u, each with the sum of the magnitudes of its terms. */
+export interface Prices {
+  readonly a: Float64Array;
+  readonly u: Float64Array;
+  readonly aSize: Float64Array;
+  readonly uSize: Float64Array;
+}
+
+/** @param weight The objective's multiplier: 1 for a bound, 0 for a proof of infeasibility. */
+export function pricesAt(form: SeparableForm, v: Float64Array, weight = 1): Prices {
+  const n = form.size;
+  const all = new Float64Array(4 * n);
+  const [a, u, aSize, uSize] = [0, 1, 2, 3].map((k) => all.subarray(k * n, (k + 1) * n));
+  for (let l = -1; l < form.rows.length; l++) {
+    const terms = l < 0 ? form.objective : form.rows[l];
+    const multiplier = l < 0 ? weight : v[l];
+    if (multiplier === 0) continue;
+    for (let k = 0; k < terms.linear.length; k++) {
+      const j = variableAt(terms, k);
+      const alpha = multiplier * terms.linear[k];
+      const beta = multiplier * terms.nonlinear[k];
+      a[j] += alpha;
+      u[j] += beta;
+      aSize[j] += Math.abs(alpha);
+      uSize[j] += Math.abs(beta);
+    }
+  }
+  return { a, u, aSize, uSize };
+}
+
+/** The side of a row that a multiplier prices. It is infinite if the multiplier has the wrong sign. */
+export function pricedSide(row: Range, multiplier: number): number {
+  return multiplier > 0 ? row.upper : multiplier < 0 ? row.lower : 0;
+}
+
+/** v with zero in place of each entry that is not finite or has the wrong sign. */
+export function withValidSigns(rows: readonly Range[], v: Float64Array): Float64Array {
+  return v.map((multiplier, l) => (Number.isFinite(multiplier * pricedSide(rows[l], multiplier)) ? multiplier : 0));
+}
+
+/** q(v), less an allowance for its rounding; -Infinity if v proves nothing. */
+export function dualBound(form: SeparableForm, v: Float64Array, weight = 1): number {
+  const prices = pricesAt(form, v, weight);
+  if (weight > 0 && drownsObjective(form, prices)) return -Infinity;
+  let total = roundedDown(weight * form.constant);
+  for (let l = 0; l < form.rows.length; l++) total += roundedDown(-v[l] * pricedSide(form.rows[l], v[l]));
+  let j = 0;
+  for (const block of form.blocks) {
+    for (; j < block.first; j++) total += scalarTerm(form, prices, j);
+    total += blockTerm(block, prices);
+    j += block.size;
+  }
+  for (; j < form.size; j++) total += scalarTerm(form, prices, j);
+  return Number.isNaN(total) ? -Infinity : total;
+}
+
+/** The term of q for one variable. */
+export function scalarTerm(form: SeparableForm, { a, u, aSize, uSize }: Prices, j: number): number {
+  const f = functionAt(form, j);
+  const lower = form.box ? form.box.lower[j] : -Infinity;
+  const upper = form.box ? form.box.upper[j] : Infinity;
+  const slope = Math.abs(a[j]) <= CANCELLATION * aSize[j] ? 0 : a[j];
+  const weight = Math.abs(u[j]) <= FLAT * uSize[j] ? 0 : u[j];
+  const t = minimizer(f, slope, weight, lower, upper);
+  const level = f && weight !== 0 && Number.isFinite(t) ? f.value(t) : 0;
+  if (Number.isFinite(t) && Number.isFinite(level)) {
+    return slope * t + weight * level - ROUNDING * (aSize[j] * Math.abs(t) + uSize[j] * Math.abs(level));
+  }
+  return f && weight > 0 ? limitTerm(f, slope, weight, CANCELLATION * aSize[j]) : -Infinity;
+}
+
+/** The term of q for a block of several variables: -u f*(-a / u). */
+export function blockTerm({ first, size, function: f }: Block, { a, u, aSize, uSize }: Prices): number {
+  const slopes = a.subarray(first, first + size);
+  if (Math.abs(u[first]) <= FLAT * uSize[first]) {
+    return slopes.every((slope, i) => Math.abs(slope) <= CANCELLATION * aSize[first + i]) ? 0 : -Infinity;
+  }
+  if (u[first] < 0) return -Infinity;
+  const s = slopes.map((slope) => -slope / u[first]);
+  const slack = (CANCELLATION * (maxNorm(aSize.subarray(first, first + size)) + uSize[first] * maxNorm(s))) / u[first];
+  return roundedDown(-u[first] * f.conjugate(s, slack));
+}
+
+/**
+ * Where a t + u f(t) is least on [lower, upper] and the domain of f. The answer is an infinite or an open end
+ * if the infimum is only approached there.
+ */
+export function minimizer(f: ConvexFunction | undefined, a: number, u: number, lower: number, upper: number): number {
+  const left = f ? Math.max(lower, f.left.at) : lower;
+  const right = f ? Math.min(upper, f.right.at) : upper;
+  if (!f || u === 0) return a > 0 ? left : a < 0 ? right : clamp(0, left, right);
+  if (u > 0) return clamp(f.inverseDerivative(-a / u), left, right);
+  // A concave function is least at an end. Towards an infinite end it either falls without limit or never falls.
+  if (left === -Infinity && !risesAlong(-a, -u * f.left.slope)) return left;
+  if (right === Infinity && !risesAlong(a, u * f.right.slope)) return right;
+  if (left === -Infinity || right === Infinity) return left === -Infinity ? (right === Infinity ? 0 : right) : left;
+  return a * left + u * f.value(left) <= a * right + u * f.value(right) ? left : right;
+}
+
+function risesAlong(linearRate: number, nonlinearRate: number): boolean {
+  return linearRate + nonlinearRate >= -CANCELLATION * Math.abs(linearRate);
+}
+
+/** inf of a t + u f(t) for u > 0 where no point attains it, as along an asymptote. */
+function limitTerm(f: ConvexFunction, a: number, u: number, slack: number): number {
+  const s = -a / u;
+  const nearest = clamp(s, f.left.slope, f.right.slope);
+  return Math.abs(s - nearest) * u <= slack ? roundedDown(-u * f.conjugate(nearest)) : -Infinity;
+}
+
+function roundedDown(value: number): number {
+  return value - ROUNDING * Math.abs(value);
+}
+
+function drownsObjective({ objective, size }: SeparableForm, { a, u, aSize, uSize }: Prices): boolean {
+  const ceiling = LEVERAGE * Math.max(maxNorm(objective.linear), maxNorm(objective.nonlinear));
+  for (let j = 0; j < size; j++) {
+    if (aSize[j] > ceiling && Math.abs(a[j]) <= FLAT * aSize[j]) return true;
+    if (uSize[j] > ceiling && Math.abs(u[j]) <= FLAT * uSize[j]) return true;
+  }
+  return false;
+}

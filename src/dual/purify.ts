@@ -1,0 +1,158 @@
+import { SaddleSystem } from "../linalg/saddle.js";
+import { maxNorm } from "../linalg/vector.js";
+import { type ColumnEntry, columnReader } from "../model/columns.js";
+import { type Block, functionAt, type SeparableForm } from "../model/form.js";
+import { blockTerm, dualBound, type Prices, pricesAt, scalarTerm, withValidSigns } from "./bound.js";
+
+/*
+ * q is finite only within walls: a_j = 0 for a free linear variable, u_j >= 0 for a function without bounds, and so
+ * on. The optimum usually lies on some of them, and a solver's multipliers miss those by its tolerance. Here they
+ * are moved onto the walls that they violate, to the last digit, each in proportion to its own size.
+ */
+
+/**
+ * How far inside a wall to aim, as a fraction of its terms. On it is best where that is allowed. A logarithm, or a
+ * square whose linear term cannot be cancelled, needs a little room.
+ */
+const MARGINS = [0, 1e-12, 1e-10, 1e-8];
+
+/** Moving onto some walls can cross others. */
+const ROUNDS = 12;
+
+/** A multiplier that a projection shrinks this much is on its way to zero, which relative steps never reach. */
+const VANISHED = 1e-5;
+
+/** sum of direction[i] * a_(first + i) + slope * u_first >= 0 */
+interface Wall {
+  readonly first: number;
+  readonly direction: ArrayLike<number>;
+  readonly slope: number;
+  /** Whether q may be infinite on the wall itself. */
+  readonly open: boolean;
+}
+
+export interface Priced {
+  readonly v: Float64Array;
+  readonly bound: number;
+}
+
+/** The best bound to be had from multipliers very near v. */
+export function purifiedBound(form: SeparableForm, start: Float64Array, weight = 1): Priced {
+  const v = withValidSigns(form.rows, start);
+  let best = { v, bound: dualBound(form, v, weight) };
+  for (const margin of MARGINS) {
+    if (best.bound > -Infinity) break;
+    const { moved, metOpenWall } = moveInside(form, v, weight, margin);
+    best = { v: moved, bound: dualBound(form, moved, weight) };
+    if (!metOpenWall) break;
+  }
+  return best;
+}
+
+function moveInside(form: SeparableForm, start: Float64Array, weight: number, margin: number) {
+  const columnOf = columnReader(form);
+  const walls = new Map<string, Wall>();
+  let moved = start;
+  for (let round = 0; round < ROUNDS; round++) {
+    const violated = violatedWalls(form, pricesAt(form, moved, weight), margin);
+    if (violated.length === 0) break;
+    for (const [key, wall] of violated) walls.set(key, wall);
+    const equations = [...walls.values()].map((wall) => equationOf(form, wall, columnOf, weight));
+    const next = project(moved, equations, margin);
+    if (next.every((multiplier, l) => multiplier === moved[l]) && violated.length === walls.size && round > 0) break;
+    moved = withValidSigns(form.rows, next);
+  }
+  return { moved, metOpenWall: [...walls.values()].some((wall) => wall.open) };
+}
+
+function violatedWalls(form: SeparableForm, prices: Prices, margin: number): [string, Wall][] {
+  const walls: [string, Wall][] = [];
+  const inBlock = new Uint8Array(form.size);
+  for (const block of form.blocks) {
+    inBlock.fill(1, block.first, block.first + block.size);
+    if (blockTerm(block, prices) === -Infinity) walls.push(...blockWalls(block, prices));
+  }
+  for (let j = 0; j < form.size; j++) {
+    if (!inBlock[j] && scalarTerm(form, prices, j) === -Infinity) walls.push(scalarWall(form, prices, j, margin));
+  }
+  return walls;
+}
+
+function scalarWall(form: SeparableForm, { a, u, uSize }: Prices, j: number, margin: number): [string, Wall] {
+  const f = functionAt(form, j);
+  const flat = u[j] <= 1e-12 * uSize[j];
+  if (f && uSize[j] > 0 && (u[j] < -1e-13 * uSize[j] || (flat && margin > 0))) {
+    return [`u${j}`, { first: j, direction: [0], slope: 1, open: true }];
+  }
+  // The term falls along one end: the left if it slopes upwards there.
+  const leftRate = f && !flat ? a[j] + u[j] * f.left.slope : a[j];
+  const sign = leftRate >= 0 ? -1 : 1;
+  const end = sign < 0 ? f?.left : f?.right;
+  const slope = end && Number.isFinite(end.slope) ? sign * end.slope : 0;
+  return [`${sign}a${j}`, { first: j, direction: [sign], slope, open: end !== undefined && uSize[j] > 0 }];
+}
+
+function blockWalls({ first, size, function: f }: Block, { a, u, uSize }: Prices): [string, Wall][] {
+  const slopes = a.subarray(first, first + size);
+  if (u[first] <= 1e-12 * uSize[first]) {
+    const units = Array.from(slopes, (_, i): [string, Wall] => [
+      `a${first + i}`,
+      { first: first + i, direction: [1], slope: 0, open: false },
+    ]);
+    return [...units, [`u${first}`, { first, direction: [0], slope: 1, open: true }]];
+  }
+  const s = slopes.map((slope) => -slope / u[first]);
+  return f.walls(s).flatMap(({ direction, slope }): [string, Wall][] => {
+    const excess = direction.reduce((sum, d, i) => sum + d * s[i], -slope);
+    // The wall of a norm is curved, so a new tangent replaces the one before.
+    const key =
+      f.shape.kind === "norm" && f.shape.p > 1 && f.shape.p < Infinity ? `n${first}` : `${first}:${direction}`;
+    return excess > 0 ? [[key, { first, direction, slope, open: false }]] : [];
+  });
+}
+
+/** constant + sum of coefficients[l] * v_l */
+interface Equation {
+  readonly constant: number;
+  readonly coefficients: ReadonlyMap<number, number>;
+  readonly open: boolean;
+}
+
+function equationOf(form: SeparableForm, wall: Wall, columnOf: (j: number) => ColumnEntry[], weight: number): Equation {
+  const coefficients = new Map<number, number>();
+  let constant = wall.slope * form.objective.nonlinear[wall.first];
+  for (let i = 0; i < wall.direction.length; i++) {
+    constant += wall.direction[i] * form.objective.linear[wall.first + i];
+    for (const { row, linear, nonlinear } of columnOf(wall.first + i)) {
+      coefficients.set(
+        row,
+        (coefficients.get(row) ?? 0) + wall.direction[i] * linear + (i === 0 ? wall.slope * nonlinear : 0),
+      );
+    }
+  }
+  return { constant: weight * constant, coefficients, open: wall.open };
+}
+
+/** The multipliers that meet the equations with the least relative change. */
+function project(start: Float64Array, equations: readonly Equation[], margin: number): Float64Array {
+  const m = start.length;
+  const patterns = equations.map(({ coefficients }) => [...coefficients.keys()].sort((a, b) => a - b));
+  const system = new SaddleSystem(Int32Array.from(start.keys()), patterns);
+  for (let l = 0; l < m; l++) system.upper.values[system.hessianSlot(l, l)] = 1;
+  const terms = (k: number, v: Float64Array) => patterns[k].map((l) => (equations[k].coefficients.get(l) ?? 0) * v[l]);
+  const units = equations.map((_, k) => maxNorm(terms(k, start)) || Infinity);
+  for (let k = 0; k < equations.length; k++) system.row(k).set(terms(k, start).map((term) => term / units[k]));
+  if (!system.factor()) return start;
+  const v = start.slice();
+  for (let refinement = 0; refinement < 4; refinement++) {
+    const step = new Float64Array(m + equations.length);
+    equations.forEach(({ constant, open }, k) => {
+      const parts = [constant, ...terms(k, v)];
+      const target = open ? margin * parts.reduce((sum, part) => sum + Math.abs(part), 0) : 0;
+      step[m + k] = parts.reduce((sum, part) => sum - part, target) / units[k];
+    });
+    system.solve(step);
+    for (let l = 0; l < m; l++) v[l] += start[l] * step[l];
+  }
+  return v.map((multiplier, l) => (Math.abs(multiplier) < VANISHED * Math.abs(start[l]) ? 0 : multiplier));
+}

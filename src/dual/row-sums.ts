@@ -1,0 +1,105 @@
+import type { ConvexFunction } from "../functions/types.js";
+import { LINEAR, type Range, type SeparableForm } from "../model/form.js";
+
+/** The one row of a form at the minimizers of the Lagrangian. */
+export interface RowSums {
+  readonly value: number;
+  /** The sum of the magnitudes of its terms. */
+  readonly terms: number;
+  /** How fast the value falls as v grows. */
+  readonly rate: number;
+}
+
+/**
+ * Sums over every stride-th block at v = origin + offset, and writes the minimizers to x. The offset is applied last,
+ * so that it keeps its digits when the origin is a pole.
+ */
+export type RowPass = (form: SeparableForm, origin: number, offset: number, stride: number, x: Float64Array) => RowSums;
+
+/** The pass for a form, and the power with which the row's value grows towards a pole. */
+export function rowPassFor({ functions }: SeparableForm): { pass: RowPass; order: number } {
+  return functions.length === 1 && isSquare(functions[0]) ? { pass: sumSquares, order: 2 } : { pass: sumAny, order: 1 };
+}
+
+function isSquare({ polynomial, left, right }: ConvexFunction): boolean {
+  return polynomial?.join() === "0,0,1" && left.at === -Infinity && right.at === Infinity;
+}
+
+const sumAny: RowPass = ({ size, functions, functionOf, objective, rows }, origin, offset, stride, x) => {
+  const { linear: alpha0, nonlinear: beta0 } = objective;
+  const { linear: alpha, nonlinear: beta } = rows[0];
+  let value = 0;
+  let terms = 0;
+  let rate = 0;
+  for (let j = 0; j < size; j += stride) {
+    const f = functions[functionOf[j]];
+    const u = beta0[j] + origin * beta[j] + offset * beta[j];
+    const slope = -(alpha0[j] + origin * alpha[j] + offset * alpha[j]) / u;
+    const t = f.inverseDerivative(slope);
+    const nonlinear = beta[j] * f.value(t);
+    const gradient = alpha[j] + beta[j] * slope;
+    x[j] = t;
+    value += alpha[j] * t + nonlinear;
+    terms += Math.abs(alpha[j] * t) + Math.abs(nonlinear);
+    if (gradient !== 0) rate += (gradient * gradient) / (u * f.secondDerivative(t));
+  }
+  return { value, terms, rate };
+};
+
+/** The same with the calls written out, which cost more than the arithmetic once a process has used several functions. */
+const sumSquares: RowPass = ({ size, objective, rows }, origin, offset, stride, x) => {
+  const { linear: alpha0, nonlinear: beta0 } = objective;
+  const { linear: alpha, nonlinear: beta } = rows[0];
+  let value = 0;
+  let terms = 0;
+  let rate = 0;
+  for (let j = 0; j < size; j += stride) {
+    const alphaJ = alpha[j];
+    const betaJ = beta[j];
+    const give = 0.5 / (beta0[j] + origin * betaJ + offset * betaJ);
+    const t = 0 - (alpha0[j] + origin * alphaJ + offset * alphaJ) * give;
+    const linear = alphaJ * t;
+    const nonlinear = betaJ * t * t;
+    const gradient = alphaJ + 2 * betaJ * t;
+    x[j] = t;
+    value += linear + nonlinear;
+    terms += Math.abs(linear) + Math.abs(nonlinear);
+    rate += gradient * gradient * give;
+  }
+  return { value, terms, rate };
+};
+
+/** The open interval of v in which every block has a minimizer, with the block that sets each end. */
+export class Poles implements Range {
+  lower = -Infinity;
+  upper = Infinity;
+  lowerBlock = -1;
+  upperBlock = -1;
+
+  /** The interval is empty if some variable has no function. */
+  constructor({ size, functions, functionOf, objective, rows }: SeparableForm) {
+    const { linear: alpha0, nonlinear: beta0 } = objective;
+    const { linear: alpha, nonlinear: beta } = rows[0];
+    for (let j = 0; j < size; j++) this.require(j, functionOf[j] === LINEAR ? Number.NaN : beta0[j], beta[j]);
+    if (!(this.lower < this.upper) || functions.every((f) => f.left.slope === -Infinity && f.right.slope === Infinity))
+      return;
+    for (let j = 0; j < size; j++) {
+      const { left, right } = functions[functionOf[j]];
+      if (left.slope > -Infinity) this.require(j, -alpha0[j] - beta0[j] * left.slope, -alpha[j] - beta[j] * left.slope);
+      if (right.slope < Infinity) this.require(j, alpha0[j] + beta0[j] * right.slope, alpha[j] + beta[j] * right.slope);
+    }
+  }
+
+  /** Cuts the interval down to where constant + v * rate > 0. */
+  private require(j: number, constant: number, rate: number): void {
+    if (rate > 0) {
+      if (constant + this.lower * rate >= 0) return;
+      this.lower = Math.max(this.lower, -constant / rate);
+      this.lowerBlock = j;
+    } else if (rate < 0) {
+      if (constant + this.upper * rate >= 0) return;
+      this.upper = Math.min(this.upper, -constant / rate);
+      this.upperBlock = j;
+    } else if (!(constant > 0)) this.lower = Number.NaN;
+  }
+}

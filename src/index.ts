@@ -1,0 +1,13 @@
+export { HcxError, InputError, LimitError, ParseError, UnsupportedError } from "./base/errors.js";
+export type { Backend, BackendSettings, ConePoint, ConeSolution } from "./conic/backend.js";
+export type { ConeProgram, Cones } from "./conic/program.js";
+export { parseModel } from "./formats/parse.js";
+export { fn } from "./functions/catalogue.js";
+export type { BlockFunction, ConvexFunction } from "./functions/types.js";
+export type { SparseMatrix } from "./linalg/sparse.js";
+export type { Problem } from "./model/problem.js";
+export type { Attempt } from "./relax/context.js";
+export type { BackendName, Progress, Rule, SolveOptions } from "./solve/options.js";
+export type { Result, Timings } from "./solve/result.js";
+export { solve, solveSync } from "./solve/solve.js";
+export type { Guarantee } from "./theorems/guarantee.js";

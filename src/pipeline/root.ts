@@ -1,0 +1,126 @@
+import { interruption, type Steps } from "../base/steps.js";
+import type { RelaxedOutcome, RelaxedPoint } from "../model/form.js";
+import { levelsAt, measureTerms } from "../model/measure.js";
+import { findEscape } from "../recover/escape.js";
+import { elasticForm } from "../recover/infeasibility.js";
+import { type Recovery, SHARP } from "../recover/recovery.js";
+import { type Context, methodsFor } from "../relax/context.js";
+import type { Method } from "../relax/methods.js";
+import { scalesAround } from "../relax/scales.js";
+
+/** A backend whose answer does not certify is asked again, with the problem scaled around that answer. */
+const ROUNDS = 3;
+
+/** The relaxation is known well enough to blame it for a gap when its own gap is this fraction of that one. */
+const RESOLVED = 1e-2;
+
+/** Why an attempt did not settle the problem, and what might. */
+export interface Shortfall {
+  readonly reason: string;
+  /** The same method again, the next one, or none, because the relaxation itself is too weak. */
+  readonly remedy: "rescale" | "fallback" | "strengthen";
+  /** Whether the method said nothing at all. */
+  readonly failed?: boolean;
+}
+
+/** Solves the relaxation of one formulation with each method in turn, and gathers what that proves. */
+export function* solveRoot(recovery: Recovery, context: Context): Steps<Shortfall | undefined> {
+  let shortfall: Shortfall | undefined;
+  for (const method of methodsFor(recovery.form, context)) {
+    for (let round = 0; round < ROUNDS; round++) {
+      const stop = interruption(context.budget);
+      if (stop) return { reason: stop, remedy: "fallback" };
+      shortfall = yield* attempt(recovery, method, context);
+      if (!shortfall || shortfall.remedy === "strengthen") return shortfall;
+      if (shortfall.remedy === "fallback" || method.exact) break;
+    }
+  }
+  return shortfall;
+}
+
+function* attempt(recovery: Recovery, method: Method, context: Context): Steps<Shortfall | undefined> {
+  const { evidence } = recovery;
+  const started = performance.now();
+  const outcome = yield* method.solve(recovery.form, { scales: () => recovery.scales });
+  const seconds = (performance.now() - started) / 1000;
+  const found = yield* digest(recovery, method, outcome);
+  const shortfall = evidence.isSettled ? undefined : found;
+  const { status, iterations } = outcome;
+  context.attempts.push({
+    backend: method.name,
+    outcome: status,
+    reason: shortfall?.reason ?? null,
+    iterations,
+    seconds,
+  });
+  context.report({
+    phase: "relaxation",
+    objective: evidence.incumbent?.objective ?? Infinity,
+    bound: evidence.bound,
+    nodes: 0,
+  });
+  return shortfall;
+}
+
+function* digest(recovery: Recovery, method: Method, outcome: RelaxedOutcome): Steps<Shortfall | undefined> {
+  switch (outcome.status) {
+    case "failed":
+      return { reason: outcome.reason, remedy: "fallback", failed: true };
+    case "infeasible":
+      if (!(outcome.v && recovery.offerExclusion(outcome.v))) yield* probeFeasibility(recovery, method);
+      return { reason: "its claim that the problem is infeasible could not be verified", remedy: "fallback" };
+    case "unbounded":
+      yield* probeFeasibility(recovery, method);
+      yield* tryEscape(recovery, outcome.direction);
+      return { reason: "the relaxation is unbounded", remedy: method.exact ? "strengthen" : "fallback" };
+    default:
+      return yield* digestPoint(recovery, method, outcome);
+  }
+}
+
+function* digestPoint(
+  recovery: Recovery,
+  method: Method,
+  point: RelaxedOutcome & RelaxedPoint,
+): Steps<Shortfall | undefined> {
+  const { evidence } = recovery;
+  if (method.exact) {
+    recovery.takeAsIs(point);
+    if (evidence.isWithin(SHARP)) return undefined;
+  }
+  const bound = yield* recovery.refine(point);
+  if (evidence.isSettled) return undefined;
+  if (leavesRealGap(recovery, point, bound)) return { reason: "the relaxation leaves a gap", remedy: "strengthen" };
+  // A solver that runs off, or stalls, may be on a problem with no solution that it cannot recognize as such.
+  if (!evidence.incumbent) yield* probeFeasibility(recovery, method);
+  yield* tryEscape(recovery, undefined);
+  if (point.x.every(Number.isFinite)) recovery.scales = scalesAround(recovery.form, point.x, recovery.scales);
+  const reason = point.status === "stopped" ? point.reason : "its answer is not accurate enough to certify";
+  return { reason, remedy: "rescale" };
+}
+
+function leavesRealGap({ form, evidence }: Recovery, point: RelaxedOutcome & RelaxedPoint, bound: number): boolean {
+  if (point.status !== "solved" || point.levels.size === 0 || bound === -Infinity) return false;
+  const y = levelsAt(form, point.x);
+  for (const [variable, level] of point.levels) y[variable] = level;
+  const { value, size } = measureTerms(form.objective, point.x, y);
+  const gap = evidence.incumbent ? evidence.incumbent.objective - bound : RESOLVED * size;
+  return value + form.constant - bound <= RESOLVED * gap;
+}
+
+/** Solves the elastic problem, for multipliers that exclude every point or else for a feasible point. */
+function* probeFeasibility(recovery: Recovery, method: Method): Steps<void> {
+  const elastic = elasticForm(recovery.form, recovery.scales);
+  const outcome = yield* method.solve(elastic.form, { scales: () => elastic.scales });
+  if (outcome.status === "solved" || outcome.status === "stopped") {
+    const point = elastic.restore(outcome);
+    if (recovery.offerExclusion(point.v)) return;
+    yield* recovery.restore(point.x, new Float64Array(point.v.length));
+  }
+  if (!recovery.implied && !recovery.formulation.confirmBound) recovery.evidence.offerBound(Infinity);
+}
+
+export function* tryEscape(recovery: Recovery, ray: Float64Array | undefined): Steps<void> {
+  const { evidence, formulation } = recovery;
+  if (evidence.bound === -Infinity && !evidence.escape && !formulation.confirmBound) yield* findEscape(recovery, ray);
+}

@@ -1,0 +1,53 @@
+import type { Budget } from "../base/steps.js";
+import type { SeparableForm } from "../model/form.js";
+import { conicMethod, dualMethod, type Engine, type Method } from "./methods.js";
+
+/** One try of one backend at the relaxation. */
+export interface Attempt {
+  readonly backend: string;
+  /** What the backend said. */
+  readonly outcome: "solved" | "stopped" | "infeasible" | "unbounded" | "failed";
+  /** Why that did not settle the problem; null if it did. */
+  readonly reason: string | null;
+  readonly iterations: number;
+  readonly seconds: number;
+}
+
+/** The state of a solve under way, with the objective as one to minimize. */
+export interface Standing {
+  readonly phase: "relaxation" | "search";
+  readonly objective: number;
+  readonly bound: number;
+  readonly nodes: number;
+}
+
+/** What a solve may use, and where it reports. */
+export interface Context {
+  readonly tolerance: number;
+  readonly budget: Budget;
+  readonly branch: boolean;
+  readonly nodeLimit: number;
+  /** Whether the tuned methods may be used: where they pay, never, or as the only ones. */
+  readonly tuned: "auto" | "never" | "only";
+  /** The backends to try, in turn. Many small programs in a row may go to other ones than a single program. */
+  engines(work: { readonly linear: boolean; readonly repeated: boolean }): readonly Engine[];
+  readonly attempts: Attempt[];
+  report(standing: Standing): void;
+}
+
+/** The dual method costs n m^2 a step. It is the fastest up to this many rows, or while that product stays small. */
+const FEW_ROWS = 10;
+const SMALL_STEP = 1e6;
+
+export function methodsFor(form: SeparableForm, context: Context, repeated = false): Method[] {
+  const { tuned, tolerance, budget } = context;
+  const dual = dualMethod(tolerance, budget);
+  const needsDual = tuned === "auto" && form.functions.some((f) => !f.epigraph);
+  if (tuned === "only" || needsDual) return [dual];
+  const m = form.rows.length;
+  const suitsDual =
+    tuned === "auto" && form.blocks.length === 0 && (m <= FEW_ROWS || (form.size + m) * m * m <= SMALL_STEP);
+  const linear = form.functions.every((f) => f.polyhedral) && form.blocks.every((block) => block.function.polyhedral);
+  const conic = context.engines({ linear, repeated }).map((engine) => conicMethod(engine, tolerance));
+  return suitsDual ? [dual, ...conic] : conic;
+}

@@ -1,0 +1,218 @@
+import { LimitError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import type { ConvexFunction, VectorFunction } from "../functions/types.js";
+
+/** A variable of the user's, or one that stands for a sum. */
+export interface Variable {
+  readonly kind: "variable";
+  readonly id: number;
+  readonly definition: Sum | undefined;
+}
+
+/** (sign * (variable + shift))^exponent, or the same power of its magnitude. The sign is 1 where it has no effect. */
+export interface Power {
+  readonly kind: "power";
+  readonly id: number;
+  readonly variable: Variable;
+  readonly shift: number;
+  readonly sign: number;
+  readonly exponent: number;
+  readonly absolute: boolean;
+  /** The offset of its first occurrence in the source text. */
+  readonly at: number | undefined;
+}
+
+/** scale * variable + shift */
+export interface Argument {
+  readonly variable: Variable;
+  readonly scale: number;
+  readonly shift: number;
+}
+
+export interface Applied extends Argument {
+  readonly kind: "applied";
+  readonly id: number;
+  readonly function: ConvexFunction;
+}
+
+/** The product of two different variables. */
+export interface Product {
+  readonly kind: "product";
+  readonly id: number;
+  readonly left: Variable;
+  readonly right: Variable;
+}
+
+export interface Joint {
+  readonly kind: "joint";
+  readonly id: number;
+  readonly function: VectorFunction;
+  readonly args: readonly Sum[];
+}
+
+export type Atom = Variable | Power | Applied | Product | Joint;
+
+/** Coefficients that cancel to within this fraction, as 0.1 + 0.2 - 0.3 does, were meant to cancel. */
+const CANCELLED = 4 * Number.EPSILON;
+
+/** A constant plus a linear combination of atoms. */
+export class Sum {
+  readonly terms = new Map<Atom, number>();
+
+  constructor(public constant = 0) {}
+
+  static of(atom: Atom, weight = 1): Sum {
+    return new Sum().addAtom(atom, weight);
+  }
+
+  addAtom(atom: Atom, weight: number): this {
+    const total = addCancelling(this.terms.get(atom) ?? 0, weight);
+    if (total === 0) this.terms.delete(atom);
+    else this.terms.set(atom, total);
+    return this;
+  }
+
+  add(other: Sum, weight = 1): this {
+    this.constant = addCancelling(this.constant, weight * other.constant);
+    for (const [atom, coefficient] of other.terms) this.addAtom(atom, weight * coefficient);
+    return this;
+  }
+
+  /** A new sum, weight * this + shift. */
+  times(weight: number, shift = 0): Sum {
+    return new Sum(shift).add(this, weight);
+  }
+
+  get isConstant(): boolean {
+    return this.terms.size === 0;
+  }
+
+  get isAffine(): boolean {
+    for (const atom of this.terms.keys()) if (atom.kind !== "variable") return false;
+    return true;
+  }
+
+  /** The only term, if there is just one. The constant is not a term. */
+  get single(): readonly [Atom, number] | undefined {
+    return this.terms.size === 1 ? this.terms.entries().next().value : undefined;
+  }
+}
+
+export function addCancelling(a: number, b: number): number {
+  return Math.abs(a + b) < CANCELLED * Math.abs(a) ? 0 : a + b;
+}
+
+/** Text that is equal for sums that are multiples of each other but for their constants, and that multiple. */
+export function directionOf(sum: Sum): { readonly key: string; readonly scale: number } {
+  const terms = [...sum.terms].sort(([a], [b]) => a.id - b.id);
+  const scale = terms[0]?.[1] ?? 1;
+  // Fifteen digits absorb the rounding of the division.
+  return { key: terms.map(([atom, weight]) => `${atom.id}:${(weight / scale).toPrecision(15)}`).join(), scale };
+}
+
+/** Makes the atoms of one model, so that equal atoms are the same object. */
+export class Algebra {
+  /** The intervals to which the functions applied so far confine their arguments. */
+  readonly domains = new Map<Variable, { lower: number; upper: number }>();
+  private readonly atoms = new Map<string, Atom>();
+  private readonly functionIds = new Map<ConvexFunction, number>();
+  private count = 0;
+  private expanded = 0;
+
+  newVariable(): Variable {
+    return { kind: "variable", id: this.count++, definition: undefined };
+  }
+
+  /** A sum that is not constant, as an affine function of one variable, which is new if need be. */
+  argument(sum: Sum): Argument {
+    const [atom, weight] = sum.single ?? [];
+    if (atom?.kind === "variable" && weight) return { variable: atom, scale: weight, shift: sum.constant };
+    const { key, scale } = directionOf(sum);
+    const variable = this.intern<Variable>(`=${key}`, (id) => {
+      const definition = new Sum();
+      for (const [term, coefficient] of sum.terms) definition.addAtom(term, coefficient / scale);
+      return { kind: "variable", id, definition };
+    });
+    return { variable, scale, shift: sum.constant };
+  }
+
+  /** Whether some variable already stands for a multiple of this sum. */
+  isNamed(sum: Sum): boolean {
+    return this.atoms.has(`=${directionOf(sum).key}`);
+  }
+
+  power(base: Omit<Power, "kind" | "id">): Power {
+    const { variable, shift, sign, exponent, absolute } = base;
+    if (!absolute && !Number.isInteger(exponent)) this.confine({ variable, scale: sign, shift: sign * shift }, 0);
+    const key = `^${variable.id},${shift},${sign},${exponent},${absolute}`;
+    return this.intern<Power>(key, (id) => ({ ...base, kind: "power", id }));
+  }
+
+  square(variable: Variable, shift = 0): Power {
+    return this.power({ variable, shift, sign: 1, exponent: 2, absolute: false, at: undefined });
+  }
+
+  applied(f: ConvexFunction, argument: Argument): Applied {
+    if (!this.functionIds.has(f)) this.functionIds.set(f, this.functionIds.size);
+    this.confine(argument, f.left.at, f.right.at);
+    const { variable, scale, shift } = argument;
+    const key = `f${this.functionIds.get(f)},${variable.id},${scale},${shift}`;
+    return this.intern<Applied>(key, (id) => ({ kind: "applied", id, function: f, variable, scale, shift }));
+  }
+
+  product(a: Variable, b: Variable): Product | Power {
+    if (a === b) return this.square(a);
+    const [left, right] = a.id < b.id ? [a, b] : [b, a];
+    return this.intern<Product>(`*${left.id},${right.id}`, (id) => ({ kind: "product", id, left, right }));
+  }
+
+  joint(f: VectorFunction, args: readonly Sum[]): Joint {
+    const keys = args.map((arg) => `${Object.values(directionOf(arg))},${arg.constant}`);
+    // Every vector function is symmetric in its arguments.
+    const key = `${JSON.stringify(f.shape)}${keys.sort().join(";")}`;
+    return this.intern<Joint>(key, (id) => ({ kind: "joint", id, function: f, args }));
+  }
+
+  /** Counts terms that are about to be created by multiplying out. */
+  charge(terms: number): void {
+    this.expanded += terms;
+    if (this.expanded > LIMITS.expansion) {
+      throw new LimitError(`multiplying out the model takes more than ${LIMITS.expansion} terms`);
+    }
+  }
+
+  private confine({ variable, scale, shift }: Argument, lower: number, upper = Infinity): void {
+    if (lower === -Infinity && upper === Infinity) return;
+    const ends = [(lower - shift) / scale + 0, (upper - shift) / scale + 0];
+    const known = this.domains.get(variable) ?? { lower: -Infinity, upper: Infinity };
+    this.domains.set(variable, {
+      lower: Math.max(known.lower, Math.min(...ends)),
+      upper: Math.min(known.upper, Math.max(...ends)),
+    });
+  }
+
+  private intern<A extends Atom>(key: string, make: (id: number) => A): A {
+    const atom = (this.atoms.get(key) as A | undefined) ?? make(this.count++);
+    this.atoms.set(key, atom);
+    return atom;
+  }
+}
+
+/** The sum that an argument stands for. */
+export function sumOf({ variable, scale, shift }: Argument): Sum {
+  return (variable.definition ?? Sum.of(variable)).times(scale, shift);
+}
+
+/** What a power is a power of. */
+export function baseOf({ variable, sign, shift }: Power): Sum {
+  return sumOf({ variable, scale: sign, shift: sign * shift });
+}
+
+export function isSquare(atom: Atom): atom is Power & { readonly exponent: 2 } {
+  return atom.kind === "power" && atom.exponent === 2;
+}
+
+/** Whether a power is a function of the magnitude of its base. */
+export function isEven(power: Power): boolean {
+  return power.absolute || power.exponent % 2 === 0;
+}

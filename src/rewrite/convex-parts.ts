@@ -1,0 +1,138 @@
+import { minimizer } from "../dual/bound.js";
+import { fn } from "../functions/catalogue.js";
+import type { ConvexFunction } from "../functions/types.js";
+import type { Range } from "../model/form.js";
+import { type Algebra, type Applied, type Atom, isEven, isSquare, type Power, Sum, type Variable } from "./algebra.js";
+import { unsupported } from "./normalize.js";
+
+const WHOLE_LINE: Range = { lower: -Infinity, upper: Infinity };
+
+type PowerFamily = "absPower" | "power" | "negPower" | "positivePower";
+
+/** Writes powers as signed sums of convex functions. Which ones depends on the signs that their bases can take. */
+export class ConvexParts {
+  private readonly ranges = new Map<Variable, Range>();
+  private readonly functions = new Map<string, ConvexFunction>();
+  /** A variable gets one square, about the center that it was first squared about. */
+  private readonly shifts = new Map<Variable, number>();
+
+  /** @param stated The ranges that the model states for variables. */
+  constructor(
+    private readonly algebra: Algebra,
+    private readonly stated: ReadonlyMap<Variable, Range>,
+    private readonly source: string | undefined,
+  ) {}
+
+  resolve(sum: Sum): Sum {
+    const resolved = new Sum(sum.constant);
+    for (const [atom, weight] of sum.terms) {
+      if (atom.kind !== "power") resolved.addAtom(atom, weight);
+      else resolved.add(isSquare(atom) ? this.recentered(atom) : this.split(atom), weight);
+    }
+    return resolved;
+  }
+
+  /** The magnitude of a power with exponent at least 1, in the same convex functions as the power itself. */
+  magnitudeOf(power: Power): Sum {
+    if (isSquare(power)) return Sum.of(power);
+    return [...this.split(power).terms.keys()].reduce((sum, part) => sum.addAtom(part, 1), new Sum());
+  }
+
+  /** An interval that holds every value of a variable. */
+  rangeOf(variable: Variable): Range {
+    const known = this.ranges.get(variable);
+    if (known) return known;
+    const defined = variable.definition && this.rangeOfSum(variable.definition);
+    const all = [this.stated.get(variable), this.algebra.domains.get(variable), defined].map((r) => r ?? WHOLE_LINE);
+    const range = { lower: Math.max(...all.map((r) => r.lower)), upper: Math.min(...all.map((r) => r.upper)) };
+    this.ranges.set(variable, range);
+    return range;
+  }
+
+  /** (x + s)^2 = (x + c)^2 + 2 (s - c) x + (s - c)(s + c) */
+  private recentered({ variable, shift: s }: Power): Sum {
+    const c = this.shifts.get(variable) ?? s;
+    this.shifts.set(variable, c);
+    const square = this.algebra.applied(fn.square, { variable, scale: 1, shift: c });
+    return new Sum((s - c) * (s + c)).addAtom(square, 1).addAtom(variable, 2 * (s - c));
+  }
+
+  private split(power: Power): Sum {
+    const { variable, shift, exponent: p } = power;
+    const part = (family: PowerFamily, sign: number, weight: number) => {
+      const argument = { variable, scale: sign, shift: sign * shift + 0 };
+      return Sum.of(this.algebra.applied(this.member(family, p), argument), weight);
+    };
+    const even = isEven(power);
+    if (even && p >= 1) return part("absPower", 1, 1);
+    const sign = even || Number.isInteger(p) ? this.signOf(power) : power.sign;
+    const odd = !even && Number.isInteger(p);
+    if (sign === 0 && even) return this.throughMagnitude(power);
+    if (odd && p > 0)
+      return sign ? part("absPower", 1, sign) : part("positivePower", 1, 1).add(part("positivePower", -1, -1));
+    if (sign === 0) {
+      const fault = "the denominator here may have either sign: bound it on one side of zero, as in x >= 0";
+      throw unsupported(fault, this.source, power.at);
+    }
+    return p > 0 && p < 1 ? part("negPower", sign, -1) : part("power", sign, odd ? sign : 1);
+  }
+
+  /** |t|^p for p < 1 is neither convex nor concave across zero, but it is a function of the convex |t|. */
+  private throughMagnitude(power: Power): Sum {
+    const magnitude = this.algebra.power({ ...power, exponent: 1, absolute: true });
+    const { variable } = this.algebra.argument(Sum.of(magnitude));
+    return this.split({ ...power, variable, shift: 0, absolute: false });
+  }
+
+  private signOf({ variable, shift }: Power): number {
+    const { lower, upper } = this.rangeOf(variable);
+    return lower + shift >= 0 ? 1 : upper + shift <= 0 ? -1 : 0;
+  }
+
+  private member(family: PowerFamily, p: number): ConvexFunction {
+    const f = this.functions.get(family + p) ?? fn[family](p);
+    this.functions.set(family + p, f);
+    return f;
+  }
+
+  private rangeOfSum(sum: Sum): Range {
+    let [lower, upper] = [sum.constant, sum.constant];
+    for (const [atom, weight] of sum.terms) {
+      const range = productRange(this.rangeOfAtom(atom), { lower: weight, upper: weight });
+      lower += range.lower;
+      upper += range.upper;
+    }
+    return { lower: Number.isNaN(lower) ? -Infinity : lower, upper: Number.isNaN(upper) ? Infinity : upper };
+  }
+
+  private rangeOfAtom(atom: Atom): Range {
+    switch (atom.kind) {
+      case "variable":
+        return this.rangeOf(atom);
+      case "power":
+        return this.rangeOfSum(this.split(atom));
+      case "product":
+        return productRange(this.rangeOf(atom.left), this.rangeOf(atom.right));
+      case "applied":
+        return this.rangeOfApplied(atom);
+      case "joint":
+        if (atom.function.shape.kind === "norm") return { lower: 0, upper: Infinity };
+        return {
+          lower: atom.args.reduce((most, arg) => Math.max(most, this.rangeOfSum(arg).lower), -Infinity),
+          upper: Infinity,
+        };
+    }
+  }
+
+  private rangeOfApplied({ function: f, variable, scale, shift }: Applied): Range {
+    const { lower, upper } = this.rangeOfSum(new Sum(shift).addAtom(variable, scale));
+    const limit = (t: number) => (t <= f.left.at ? f.left.value : t >= f.right.at ? f.right.value : f.value(t));
+    return { lower: limit(minimizer(f, 0, 1, lower, upper)), upper: Math.max(limit(lower), limit(upper)) };
+  }
+}
+
+export function productRange(a: Range, b: Range): Range {
+  // Zero times an infinite end is zero: the end is never reached.
+  const corners = [a.lower * b.lower, a.lower * b.upper, a.upper * b.lower, a.upper * b.upper].map((c) => c || 0);
+  return { lower: Math.min(...corners), upper: Math.max(...corners) };
+}

@@ -1,0 +1,90 @@
+import type { Range } from "../model/form.js";
+import type { Atom, Joint, Power, Sum, Variable } from "./algebra.js";
+import { ConvexParts } from "./convex-parts.js";
+import { CrossTerms } from "./cross-terms.js";
+import { growthIdentities, jointIdentity } from "./identities.js";
+import { dividedRange, intersect, type Statement, type SumRow, withoutConstant } from "./statement.js";
+
+/** A statement whose sums hold only variables and convex functions, and in its identities products of variables. */
+export interface Lowered {
+  readonly objective: Sum;
+  /** Those of the statement, in order, then the identities. */
+  readonly rows: readonly SumRow[];
+  /** For each added variable that is in use. */
+  readonly definitions: ReadonlyMap<Variable, Sum>;
+  readonly jointArguments: ReadonlyMap<Joint, readonly Sum[]>;
+}
+
+/** @param tightened Whether to add the identities that tighten the relaxation for the search. */
+export function lower(statement: Statement, tightened: boolean): Lowered {
+  const lowering = new Lowering(statement);
+  const rows = statement.rows.map((row) => withoutConstant({ ...row, sum: lowering.lower(row.sum, sideOf(row)) }));
+  const objective = lowering.lower(statement.objective, 1);
+  // A function that cancels, as in sqrt(x)^2, still leaves its domain behind.
+  for (const variable of [...statement.algebra.domains.keys()]) lowering.reach(variable);
+  const identities = tightened ? lowering.identities().map((sum) => withoutConstant({ sum, lower: 0, upper: 0 })) : [];
+  const { definitions, jointArguments } = lowering;
+  return { objective, rows: [...rows, ...identities], definitions, jointArguments };
+}
+
+function sideOf(row: Range): number {
+  return row.upper === Infinity ? -1 : 1;
+}
+
+class Lowering {
+  readonly definitions = new Map<Variable, Sum>();
+  readonly jointArguments = new Map<Joint, readonly Sum[]>();
+  private readonly powers = new Set<Power>();
+  private readonly parts: ConvexParts;
+  private readonly crossTerms: CrossTerms;
+
+  constructor(private readonly statement: Statement) {
+    const { algebra, problem } = statement;
+    this.parts = new ConvexParts(algebra, statedRanges(statement), problem.source);
+    this.crossTerms = new CrossTerms(algebra, (variable) => this.parts.rangeOf(variable));
+  }
+
+  lower(sum: Sum, side: number): Sum {
+    return this.resolve(this.crossTerms.remove(sum, side));
+  }
+
+  identities(): Sum[] {
+    const { algebra } = this.statement;
+    const joints = [...this.jointArguments.keys()].map((joint) => this.lower(jointIdentity(algebra, joint), 1));
+    const forms = this.crossTerms.identities.map((identity) => this.resolve(identity()));
+    const growth = growthIdentities(algebra, this.parts, [...this.powers]).map((sum) => this.resolve(sum));
+    return [...joints, ...forms, ...growth].filter((sum) => !sum.isConstant);
+  }
+
+  reach(atom: Atom): void {
+    if (atom.kind === "variable") {
+      if (atom.definition && !this.definitions.has(atom)) this.definitions.set(atom, this.lower(atom.definition, 1));
+    } else if (atom.kind === "product") {
+      this.reach(atom.left);
+      this.reach(atom.right);
+    } else if (atom.kind !== "joint") this.reach(atom.variable);
+    else if (!this.jointArguments.has(atom)) {
+      const args = atom.args.map((arg) => this.lower(arg, 1));
+      this.jointArguments.set(atom, args);
+    }
+  }
+
+  private resolve(sum: Sum): Sum {
+    for (const atom of sum.terms.keys()) if (atom.kind === "power") this.powers.add(atom);
+    const resolved = this.parts.resolve(sum);
+    for (const atom of resolved.terms.keys()) this.reach(atom);
+    return resolved;
+  }
+}
+
+/** The bounds of the user's variables, and of added ones that a row bounds, as x + y >= 1 does for 1 / (x + y). */
+function statedRanges({ algebra, variables, ranges, rows }: Statement): Map<Variable, Range> {
+  const stated = new Map(variables.map((variable) => [variable, ranges[variable.id]]));
+  for (const row of rows) {
+    if (!algebra.isNamed(row.sum)) continue;
+    const { variable, scale } = algebra.argument(row.sum);
+    const range = dividedRange(row, scale);
+    stated.set(variable, intersect(range, stated.get(variable) ?? range));
+  }
+  return stated;
+}

@@ -1,0 +1,140 @@
+import { pricesAt } from "../dual/bound.js";
+import { functionAt, type Range, type SeparableForm } from "../model/form.js";
+import { type Entries, type Entry, FormBuilder } from "../model/form-builder.js";
+import type { Formulation, ProductVariable } from "../model/formulation.js";
+import { type Applied, type Atom, type Joint, type Product, Sum, type Variable } from "./algebra.js";
+import { describe, describeSum } from "./describe.js";
+import { type Grouping, groupFunctions } from "./grouping.js";
+import { type Lowered, lower } from "./lowering.js";
+import { constraintMultipliers, constraintName, intersect, type Statement } from "./statement.js";
+
+/**
+ * Rewrites a problem to the separable form. The user's variables come first, and so do the rows of the statement.
+ * Whatever does not fit gets a new variable and a link: an argument that is not affine in one variable, a second
+ * function of a variable, the arguments of a function of several.
+ *
+ * @param tightened Whether to add the redundant rows that the search needs.
+ */
+export function separate(statement: Statement, tightened = false): Formulation {
+  const lowered = lower(statement, tightened);
+  const layout = new Layout(statement, lowered);
+  for (const row of lowered.rows) layout.builder.row(layout.entriesOf(row.sum), row);
+  const objective = layout.entriesOf(lowered.objective);
+  for (const variable of lowered.definitions.keys()) layout.place(variable);
+  const form = layout.builder.build(objective);
+  const { variables: names } = statement.problem;
+  const variableName = (j: number) => names[j] ?? describeSum(layout.meanings[j], names);
+  return {
+    form,
+    products: layout.products,
+    variableName,
+    rowName: (l) => {
+      if (l < statement.rows.length) return constraintName(statement, statement.rows[l].constraint);
+      const link = form.links[l - lowered.rows.length];
+      return link ? `the definition of ${variableName(link.variable)}` : "an identity";
+    },
+    restorePoint: (x) => x.slice(0, names.length),
+    restoreMultipliers: (v, x) => constraintMultipliers(statement, v, boundSlopes(form, v, x)),
+  };
+}
+
+/** The slope of the Lagrangian in each variable that is on a bound. */
+function boundSlopes(form: SeparableForm, v: Float64Array, x: Float64Array): Float64Array {
+  const { a, u } = pricesAt(form, v);
+  return a.map((slope, j) => {
+    if (x[j] !== form.box?.lower[j] && x[j] !== form.box?.upper[j]) return 0;
+    return u[j] === 0 ? slope : slope + u[j] * (functionAt(form, j)?.derivative(x[j]) ?? 0);
+  });
+}
+
+/** Gives each atom its variable in the form, after those that it depends on. */
+class Layout {
+  readonly builder = new FormBuilder();
+  readonly products: ProductVariable[] = [];
+  /** What each added variable stands for. */
+  readonly meanings: Sum[] = [];
+  private readonly places = new Map<Atom, number>();
+  private readonly grouping: Grouping;
+
+  constructor(
+    private readonly statement: Statement,
+    private readonly lowered: Lowered,
+  ) {
+    const { objective, rows, definitions, jointArguments } = lowered;
+    const inner = [...definitions.values(), ...[...jointArguments.values()].flat()];
+    this.grouping = groupFunctions([...rows.map((row) => row.sum), objective, ...inner]);
+    for (const variable of statement.variables) this.place(variable);
+  }
+
+  entriesOf(sum: Sum): Entries {
+    const entries: Entry[] = [];
+    for (const [atom, weight] of sum.terms) {
+      if (atom.kind === "applied" && !this.grouping.groups.has(atom)) continue;
+      const linear = atom.kind === "variable" || atom.kind === "product";
+      entries.push({ variable: this.place(atom), linear: linear ? weight : 0, nonlinear: linear ? 0 : weight });
+    }
+    return { entries, constant: sum.constant };
+  }
+
+  place(atom: Atom): number {
+    const place = this.places.get(atom) ?? this.add(atom);
+    this.places.set(atom, place);
+    return place;
+  }
+
+  private add(atom: Atom): number {
+    switch (atom.kind) {
+      case "variable":
+        return this.addVariable(atom);
+      case "applied":
+        return this.addCarrier(atom);
+      case "product":
+        return this.addProduct(atom);
+      case "joint":
+        return this.addBlock(atom);
+      case "power":
+        throw new Error(`${describe(atom, this.statement.problem.variables)} was not split into convex parts`);
+    }
+  }
+
+  private addVariable(variable: Variable): number {
+    const f = this.grouping.own.get(variable)?.function;
+    const { lower = -Infinity, upper = Infinity } = this.statement.algebra.domains.get(variable) ?? {};
+    // What the variable's own function already requires is not repeated as a bound.
+    const domain: Range = {
+      lower: f && lower <= f.left.at ? -Infinity : lower,
+      upper: f && upper >= f.right.at ? Infinity : upper,
+    };
+    const definition = this.lowered.definitions.get(variable);
+    if (!definition) return this.builder.variable(f, intersect(domain, this.statement.ranges[variable.id]));
+    return this.meaning(this.builder.defined(this.entriesOf(definition), f, domain), Sum.of(variable));
+  }
+
+  private addCarrier(leader: Applied): number {
+    if (this.grouping.own.get(leader.variable)?.leader === leader) return this.place(leader.variable);
+    const original = Sum.of(leader.variable);
+    return this.meaning(
+      this.builder.defined(this.entriesOf(original), this.grouping.groups.get(leader)?.function),
+      original,
+    );
+  }
+
+  private addProduct(product: Product): number {
+    const [left, right] = [this.place(product.left), this.place(product.right)];
+    const variable = this.builder.variable();
+    this.products.push({ variable, left, right });
+    return this.meaning(variable, Sum.of(product));
+  }
+
+  private addBlock(joint: Joint): number {
+    const args = (this.lowered.jointArguments.get(joint) ?? []).map((arg) => this.entriesOf(arg));
+    const first = this.builder.block(joint.function, args);
+    for (let i = 0; i < args.length; i++) this.meaning(first + i, joint.args[i]);
+    return first;
+  }
+
+  private meaning(variable: number, sum: Sum): number {
+    this.meanings[variable] = sum;
+    return variable;
+  }
+}

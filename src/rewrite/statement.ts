@@ -1,0 +1,100 @@
+import type { Range } from "../model/form.js";
+import type { ExpressionProblem } from "../model/problem.js";
+import type { Algebra, Sum, Variable } from "./algebra.js";
+import { Normalizer } from "./normalize.js";
+
+/** lower <= sum <= upper, where the sum has no constant. */
+export interface SumRow extends Range {
+  readonly sum: Sum;
+}
+
+/** A constraint that is a row, with its position among the user's constraints. */
+export interface StatedRow extends SumRow {
+  readonly constraint: number;
+}
+
+/** A constraint on scale * (one variable), read as bounds on the variable. */
+export interface StatedBound extends Range {
+  readonly constraint: number;
+  readonly variable: Variable;
+  readonly scale: number;
+}
+
+/** A problem in sums of atoms, as a minimization. Variable j of the user's has the id j. */
+export interface Statement {
+  readonly problem: ExpressionProblem;
+  readonly algebra: Algebra;
+  readonly variables: readonly Variable[];
+  readonly objective: Sum;
+  readonly rows: readonly StatedRow[];
+  readonly bounds: readonly StatedBound[];
+  /** For each of the user's variables, all its bounds together. */
+  readonly ranges: readonly Range[];
+}
+
+export function stateProblem(problem: ExpressionProblem): Statement {
+  const normalizer = new Normalizer(problem.variables, problem.source);
+  const objective = normalizer.normalize(problem.objective).times(problem.sense === "maximize" ? -1 : 1);
+  const rows: StatedRow[] = [];
+  const bounds: StatedBound[] = [];
+  problem.constraints.forEach(({ body, lower, upper }, constraint) => {
+    const sum = normalizer.normalize(body);
+    const row = withoutConstant({ sum, lower, upper });
+    const [atom, scale = 1] = sum.single ?? [];
+    if (atom?.kind !== "variable" || atom.definition) rows.push({ ...row, constraint });
+    else bounds.push({ ...dividedRange(row, scale), constraint, variable: atom, scale });
+  });
+  const { box } = problem;
+  const ranges = problem.variables.map((_, j) => ({
+    lower: box?.lower[j] ?? -Infinity,
+    upper: box?.upper[j] ?? Infinity,
+  }));
+  for (const bound of bounds) ranges[bound.variable.id] = intersect(ranges[bound.variable.id], bound);
+  const variables = [...normalizer.variables.values()];
+  return { problem, algebra: normalizer.algebra, variables, objective, rows, bounds, ranges };
+}
+
+export function withoutConstant({ sum, lower, upper }: SumRow): SumRow {
+  const { constant } = sum;
+  return constant === 0
+    ? { sum, lower, upper }
+    : { sum: sum.times(1, -constant), lower: lower - constant, upper: upper - constant };
+}
+
+/** The range of t, given that of scale * t. */
+export function dividedRange({ lower, upper }: Range, scale: number): Range {
+  return scale > 0
+    ? { lower: lower / scale + 0, upper: upper / scale + 0 }
+    : dividedRange({ lower: -upper, upper: -lower }, -scale);
+}
+
+export function intersect(a: Range, b: Range): Range {
+  return { lower: Math.max(a.lower, b.lower), upper: Math.min(a.upper, b.upper) };
+}
+
+/**
+ * One multiplier for each of the user's constraints.
+ * @param v The multipliers of the statement's rows.
+ * @param reduced For each variable, the slope of the Lagrangian of those rows, which its bounds must balance.
+ */
+export function constraintMultipliers(statement: Statement, v: Float64Array, reduced: Float64Array): Float64Array {
+  const multipliers = new Float64Array(statement.problem.constraints.length);
+  statement.rows.forEach(({ constraint }, l) => {
+    multipliers[constraint] = v[l];
+  });
+  const balanced = new Set<Variable>();
+  for (const bound of statement.bounds) {
+    const slope = reduced[bound.variable.id];
+    const side = slope > 0 ? "lower" : "upper";
+    const binds = Number.isFinite(bound[side]) && bound[side] === statement.ranges[bound.variable.id][side];
+    if (!binds || balanced.has(bound.variable)) continue;
+    balanced.add(bound.variable);
+    multipliers[bound.constraint] = -slope / bound.scale + 0;
+  }
+  return multipliers;
+}
+
+export function constraintName({ problem }: Statement, constraint: number): string {
+  if (problem.anonymous) return `constraints[${constraint}]`;
+  return problem.constraints[constraint].name ?? `row ${constraint + 1}`;
+}

@@ -1,0 +1,232 @@
+import { interruption, type Steps } from "../base/steps.js";
+import { purifiedBound } from "../dual/purify.js";
+import { type Box, copyBox, type RelaxedPoint, type SeparableForm } from "../model/form.js";
+import { Polisher } from "../recover/polish.js";
+import type { Recovery } from "../recover/recovery.js";
+import { repair } from "../recover/repair.js";
+import { type Context, methodsFor } from "../relax/context.js";
+import { tighten } from "../relax/tighten.js";
+import { type Bounded, Bounder } from "./bounding.js";
+import { Brancher, concaveVariables, lacksSecant, type Split } from "./branching.js";
+import { Frontier, type Node } from "./frontier.js";
+import { cutoffRow, formOn, lagrangianRow } from "./node-form.js";
+import { probe } from "./probing.js";
+
+/** Local searches from scattered points before the first split, on problems small enough for them to be cheap. */
+const EXPLORATION = { starts: 4, largestSize: 500 };
+
+/** The root is probed again while that narrows its intervals by this fraction on average, for a problem of few. */
+const PROBING = { rounds: 8, gain: 0.1, mostVariables: 100 };
+
+/** After this many nodes in a row about which the backend said nothing verifiable, it is not asked again. */
+const PATIENCE = 25;
+
+const REPORT_MILLISECONDS = 100;
+
+export interface SearchOutcome {
+  readonly nodes: number;
+  /** Why the search ended, should the evidence not settle the problem. */
+  readonly reason: string;
+}
+
+/**
+ * Spatial branch and bound. Splitting the interval of a slack block lowers its secant onto the graph, and q(v) on
+ * each box is that box's bound. With `branch` off, only the root is solved, on the bounds that the rows imply.
+ */
+export function* search(recovery: Recovery, context: Context): Steps<SearchOutcome> {
+  const { implied, evidence } = recovery;
+  if (implied) return yield* new Search(recovery, context, implied).run();
+  evidence.offerBound(Infinity);
+  return { nodes: 0, reason: "the rows leave no room" };
+}
+
+class Search {
+  private readonly bounder: Bounder;
+  private readonly brancher: Brancher;
+  /** The variables on which the relaxation can be wrong. */
+  private readonly splittable: readonly number[];
+  private readonly root: Box;
+  private readonly frontier: Frontier;
+  private nodes = 0;
+  private unanswered = 0;
+  private nextLocalSearch = 0;
+  private lastReport = performance.now();
+  /** The least bound on the parts that have left the frontier, and why, if one left without being closed. */
+  private retired = Infinity;
+  private obstacle: string | undefined;
+
+  constructor(
+    private readonly recovery: Recovery,
+    private readonly context: Context,
+    implied: Box,
+  ) {
+    const { formulation, form, scales } = recovery;
+    this.root = copyBox(implied);
+    this.frontier = new Frontier(this.root);
+    this.bounder = new Bounder(methodsFor(formOn(formulation, implied), context, true), scales);
+    this.brancher = new Brancher(formulation, scales);
+    const factors = formulation.products.flatMap(({ left, right }) => [left, right]);
+    this.splittable = [...new Set([...factors, ...concaveVariables(form)])];
+  }
+
+  *run(): Steps<SearchOutcome> {
+    const { evidence } = this.recovery;
+    const root = yield* this.solveRoot();
+    if (!this.context.branch) return { nodes: 0, reason: "the search is turned off" };
+    if (root) this.frontier.push(root);
+    for (;;) {
+      evidence.offerBound(Math.min(this.frontier.leastBound, this.retired));
+      const reason = this.reasonToStop();
+      if (reason || evidence.isSettled) return { nodes: this.nodes, reason: reason ?? "" };
+      yield* this.visit(this.frontier.pop());
+      this.report();
+      yield;
+    }
+  }
+
+  private reasonToStop(): string | undefined {
+    const { frontier, context, obstacle } = this;
+    if (frontier.leastBound >= Math.min(this.recovery.evidence.cutoff, Infinity) || this.retired === -Infinity) {
+      return obstacle ?? "no feasible point was found that meets the bound";
+    }
+    if (this.unanswered >= PATIENCE) return "the backend's answers on the nodes could not be verified";
+    if (this.nodes >= context.nodeLimit) return "the node limit was reached";
+    return frontier.isFull ? "the search reached its limit on memory" : interruption(context.budget);
+  }
+
+  /** Solves the root, and narrows it for as long as that pays. Undefined if nothing is left of it. */
+  private *solveRoot(): Steps<Node | undefined> {
+    const { recovery, root: box, context, splittable } = this;
+    const { evidence } = recovery;
+    let node: Node = { box, bound: evidence.bound, depth: 0, start: undefined };
+    for (let round = 0; ; round++) {
+      const { bound, point } = yield* this.evaluate(node);
+      node = { ...node, bound, start: point };
+      evidence.offerBound(Math.min(bound, this.retired));
+      if (!context.branch || evidence.isSettled) return node;
+      if (round === 0 && box.lower.length <= EXPLORATION.largestSize)
+        yield* recovery.explore(EXPLORATION.starts, "optimal");
+      if (bound >= evidence.cutoff || round === PROBING.rounds || splittable.length > PROBING.mostVariables)
+        return node;
+      const before = copyBox(box);
+      if (!(yield* this.probe(box, splittable))) return undefined;
+      if (shrinkage(before, box, splittable) < PROBING.gain) return node;
+    }
+  }
+
+  private *visit(node: Node): Steps<void> {
+    const { recovery, brancher } = this;
+    const { box } = node;
+    this.nodes++;
+    const open = this.splittable
+      .filter((j) => box.upper[j] - box.lower[j] === Infinity)
+      .slice(0, PROBING.mostVariables);
+    if (node.depth > 0 && !(yield* this.probe(box, open))) return;
+    let { bound, point } = yield* this.evaluate(node);
+    if (bound >= recovery.evidence.cutoff) return this.retire(bound);
+    const form = formOn(recovery.formulation, box);
+    const split = point && brancher.atSolution(form, box, point, recovery.best?.x);
+    if (split) return this.divide({ ...node, bound, start: point }, split);
+    if (point) bound = Math.max(bound, yield* this.sharpen(form, box, point));
+    if (bound >= recovery.evidence.cutoff) return this.retire(bound);
+    const unheld = this.splittable.filter((j) => lacksSecant(form, box, j));
+    const blind = brancher.widest(box, bound === -Infinity && unheld.length > 0 ? unheld : this.splittable);
+    if (blind) return this.divide({ ...node, bound, start: point }, blind);
+    this.retire(bound);
+    this.obstacle =
+      unheld.length > 0
+        ? `no finite bound can be derived for ${recovery.formulation.variableName(unheld[0])}; state one to let the search finish`
+        : "the search cannot prove more at this precision";
+  }
+
+  /** Narrows a node's box, bounds it, and looks for a feasible point near the solution of its relaxation. */
+  private *evaluate({ box, bound: inherited, start }: Node): Steps<Omit<Bounded, "answered">> {
+    const { formulation } = this.recovery;
+    if (!tighten(formulation.form, this.withCutoff(formOn(formulation, box)), box, 3)) return { bound: Infinity };
+    const form = formOn(formulation, box);
+    const { bound, point, answered } = yield* this.bounder.bound(form, box, {
+      start,
+      cutoff: this.recovery.evidence.cutoff,
+    });
+    this.unanswered = answered ? 0 : this.unanswered + 1;
+    if (point && bound < this.recovery.evidence.cutoff) yield* this.seekIncumbent(form, point);
+    const cutoff = this.useCutoff();
+    const narrows = point && bound > -Infinity && bound < cutoff && cutoff < Infinity;
+    if (narrows && !tighten(form, [lagrangianRow(form, point.v, cutoff)], box, 1)) return { bound: Infinity };
+    return { bound: Math.max(bound, inherited), ...(point && { point }) };
+  }
+
+  /** Every repaired point is offered. A local search costs several nodes, so they are made ever more rarely. */
+  private *seekIncumbent(form: SeparableForm, point: RelaxedPoint): Steps<void> {
+    const { recovery } = this;
+    const x = repair(form, point);
+    const v = point.v.slice(0, recovery.form.rows.length);
+    const found = recovery.evidence.verify(recovery.candidate(x, v));
+    if (!(found && found.objective < recovery.evidence.cutoff) && this.nodes < this.nextLocalSearch) return;
+    this.nextLocalSearch = this.nodes + (recovery.evidence.incumbent ? Math.sqrt(this.nodes) : 0);
+    yield* recovery.improve(x, v);
+  }
+
+  /** Where the solution is on its graphs, only its inaccuracy keeps the node open. Returns a better bound. */
+  private *sharpen(form: SeparableForm, box: Box, point: RelaxedPoint): Steps<number> {
+    const { recovery } = this;
+    const polished = yield* new Polisher(form, recovery.budget).polish(
+      point.x,
+      point.v,
+      this.bounder.scalesOn(box),
+      "optimal",
+    );
+    yield* recovery.improve(polished.x, polished.v.slice(0, recovery.form.rows.length));
+    return purifiedBound(form, polished.v).bound;
+  }
+
+  private *probe(box: Box, variables: readonly number[]): Steps<boolean> {
+    const form = formOn(this.recovery.formulation, box);
+    return yield* probe(form, box, variables, this.useCutoff(), this.bounder, this.context.budget);
+  }
+
+  private withCutoff(form: SeparableForm) {
+    const cutoff = this.useCutoff();
+    return cutoff < Infinity ? [...form.rows, cutoffRow(form, cutoff)] : form.rows;
+  }
+
+  /** The cutoff, for narrowing boxes. What is cut away with it has that bound and no better. */
+  private useCutoff(): number {
+    const cutoff = this.context.branch ? this.recovery.evidence.cutoff : Infinity;
+    this.retire(cutoff);
+    return cutoff;
+  }
+
+  private retire(bound: number): void {
+    this.retired = Math.min(this.retired, bound);
+  }
+
+  private divide(node: Node, { variable, at }: Split): void {
+    for (const ends of [node.box.lower, node.box.upper]) {
+      const end = ends[variable];
+      ends[variable] = at;
+      this.frontier.push({ ...node, depth: node.depth + 1 });
+      ends[variable] = end;
+    }
+  }
+
+  private report(): void {
+    if (performance.now() - this.lastReport < REPORT_MILLISECONDS && this.nodes > 1) return;
+    this.lastReport = performance.now();
+    const { incumbent, bound } = this.recovery.evidence;
+    this.context.report({ phase: "search", objective: incumbent?.objective ?? Infinity, bound, nodes: this.nodes });
+  }
+}
+
+/** The mean fraction by which some intervals have narrowed. One that has gained an end counts in full. */
+function shrinkage(before: Box, after: Box, variables: readonly number[]): number {
+  const gain = (j: number) => {
+    const gainedEnd = [before.lower[j] - after.lower[j], before.upper[j] - after.upper[j]].some(
+      (d) => Math.abs(d) === Infinity,
+    );
+    return gainedEnd
+      ? variables.length
+      : 1 - (after.upper[j] - after.lower[j]) / (before.upper[j] - before.lower[j]) || 0;
+  };
+  return variables.reduce((sum, j) => sum + gain(j), 0) / (variables.length || 1);
+}

@@ -1,0 +1,89 @@
+import type { Problem } from "../model/problem.js";
+import type { Outcome } from "../pipeline/optimize.js";
+import type { Incumbent } from "../recover/evidence.js";
+import type { Attempt } from "../relax/context.js";
+import type { Guarantee } from "../theorems/guarantee.js";
+
+/** In seconds. */
+export interface Timings {
+  /** Inside backends and tuned methods, on the relaxation. */
+  readonly solve: number;
+  readonly total: number;
+}
+
+interface Report {
+  /** No feasible point is better. It may be infinite. */
+  readonly bound: number;
+  /** The result of the paper that explains why the relaxation was exact, or "convexity". */
+  readonly guarantee: Guarantee | null;
+  /** Why the solve stopped short of a proof. */
+  readonly reason: string | null;
+  /** The backend of the last attempt. */
+  readonly backend: string;
+  readonly attempts: readonly Attempt[];
+  /** Nodes solved by the search. */
+  readonly nodes: number;
+  readonly timings: Timings;
+}
+
+interface WithPoint {
+  /** At `x`. */
+  readonly objective: number;
+  readonly x: Float64Array;
+  /** `x` by name, when the model has names. */
+  readonly values: Readonly<Record<string, number>> | null;
+  /** One for each constraint: positive where its upper side binds, negative where its lower side does. */
+  readonly multipliers: Float64Array;
+  /** The largest relative violation of a constraint. */
+  readonly violation: number;
+}
+
+interface WithoutPoint {
+  readonly objective: null;
+  readonly x: null;
+  readonly values: null;
+  /** For an infeasible problem, the multipliers that prove it, if the proof has that form. */
+  readonly multipliers: Float64Array | null;
+  readonly violation: null;
+}
+
+export type Result = Report &
+  (
+    | ({ readonly status: "optimal" | "feasible" } & WithPoint)
+    | ({ readonly status: "unbounded"; readonly direction: Float64Array } & WithPoint)
+    | ({ readonly status: "infeasible" | "unknown" } & WithoutPoint)
+  );
+
+/** A value of the minimized objective in the user's sense. Adding zero turns -0 into 0. */
+export function inSense({ sense }: Problem, value: number): number {
+  return (sense === "maximize" ? -value : value) + 0;
+}
+
+export function resultOf(
+  problem: Problem,
+  outcome: Outcome,
+  run: Pick<Report, "backend" | "attempts" | "timings">,
+): Result {
+  const { evidence, guarantee, reason, nodes } = outcome;
+  const { verdict, incumbent } = evidence;
+  const report = (bound: number) => ({ bound: inSense(problem, bound), guarantee, reason, nodes, ...run });
+  if (evidence.escape) {
+    const { from, direction } = evidence.escape;
+    return { status: "unbounded", ...pointOf(problem, from), direction, ...report(-Infinity) };
+  }
+  if (incumbent && (verdict === "optimal" || verdict === "feasible")) {
+    return {
+      status: verdict,
+      ...pointOf(problem, incumbent),
+      ...report(Math.min(evidence.bound, incumbent.objective)),
+    };
+  }
+  const none = { objective: null, x: null, values: null, multipliers: evidence.exclusion ?? null, violation: null };
+  return { status: verdict === "infeasible" ? verdict : "unknown", ...none, ...report(evidence.bound) };
+}
+
+function pointOf(problem: Problem, { objective, x, multipliers, violation }: Incumbent): WithPoint {
+  const named = problem.kind === "robust" || (problem.kind === "expression" && !problem.anonymous);
+  const values = named ? Object.fromEntries(problem.variables.map((name, j) => [name, x[j] + 0])) : null;
+  return { objective: inSense(problem, objective), x, values, multipliers: multipliers(), violation };
+}

@@ -1,0 +1,95 @@
+import { InputError } from "../base/errors.js";
+import { runAsync, runSync, type Steps } from "../base/steps.js";
+import type { Problem } from "../model/problem.js";
+import { optimize } from "../pipeline/optimize.js";
+import { planFor } from "../pipeline/plan.js";
+import type { Context, Standing } from "../relax/context.js";
+import { Engines } from "./backends.js";
+import { type Settings, type SolveOptions, settingsFrom } from "./options.js";
+import { inSense, type Result, resultOf } from "./result.js";
+
+/**
+ * Solves a problem to global optimality. The status claims only what has been verified on the problem itself.
+ * @throws HcxError if the problem or the options are malformed, or the problem is of no supported form.
+ */
+export async function solve(problem: Problem, options?: SolveOptions): Promise<Result> {
+  const run = new Run(problem, settingsFrom(options), false);
+  try {
+    return await runAsync(run.steps());
+  } finally {
+    await run.engines.close();
+  }
+}
+
+/** Like `solve`, for inner loops. It uses the native methods only, and blocks until it is done. */
+export function solveSync(problem: Problem, options?: SolveOptions): Result {
+  return runSync(new Run(problem, settingsFrom(options), true).steps());
+}
+
+const KINDS: readonly unknown[] = ["separable", "quadratic", "expression", "robust"];
+
+export function checkProblem(problem: Problem): void {
+  if (KINDS.includes(problem?.kind)) return;
+  throw new InputError(
+    "problem",
+    "expected the result of parseModel, separable, quadratic, trustRegion, composite or robust",
+  );
+}
+
+/** One call of `solve`. */
+class Run {
+  readonly engines: Engines;
+  private readonly started = performance.now();
+  private readonly context: Context;
+  private standing: Standing = { phase: "relaxation", objective: Infinity, bound: -Infinity, nodes: 0 };
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly settings: Settings,
+    synchronous: boolean,
+  ) {
+    checkProblem(problem);
+    const { backend, form, tolerance, branch, nodeLimit, timeLimit, signal, onProgress } = settings;
+    const budget = { deadline: this.started + 1000 * timeLimit, signal };
+    const onIteration = (iterations: number) =>
+      this.standing.phase === "relaxation" && this.report(this.standing, iterations);
+    this.engines = new Engines(settings, budget, synchronous, onProgress && onIteration);
+    this.context = {
+      tolerance,
+      budget,
+      branch,
+      nodeLimit,
+      tuned: backend === "dual" ? "only" : backend === "auto" && form === "primal" ? "auto" : "never",
+      engines: (work) => this.engines.choose(work),
+      attempts: [],
+      report: (standing) => this.report(standing, 0),
+    };
+  }
+
+  *steps(): Steps<Result> {
+    const { problem, context } = this;
+    if (problem.kind === "robust") throw new Error("robust");
+    const outcome = yield* optimize(planFor(problem), context);
+    const { attempts } = context;
+    const { backend: chosen } = this.settings;
+    const backend = attempts.at(-1)?.backend ?? (typeof chosen === "string" ? chosen : chosen.name);
+    const timings = { solve: attempts.reduce((sum, { seconds }) => sum + seconds, 0), total: this.seconds() };
+    return resultOf(problem, outcome, { backend, attempts, timings });
+  }
+
+  private report(standing: Standing, iterations: number): void {
+    this.standing = standing;
+    this.settings.onProgress?.({
+      phase: standing.phase,
+      objective: standing.objective < Infinity ? inSense(this.problem, standing.objective) : null,
+      bound: inSense(this.problem, standing.bound),
+      nodes: standing.nodes,
+      iterations,
+      seconds: this.seconds(),
+    });
+  }
+
+  private seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+}
