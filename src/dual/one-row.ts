@@ -1,7 +1,7 @@
 import { interruption, type Steps } from "../base/steps.js";
+import { bisect } from "../linalg/roots.js";
 import { clamp } from "../linalg/vector.js";
 import type { RelaxedOutcome, SeparableForm } from "../model/form.js";
-import { bisect } from "./bisect.js";
 import { type DualOptions, MARGIN, ON_WALL } from "./options.js";
 import { Poles, type RowPass, type RowSums, rowPassFor } from "./row-sums.js";
 

@@ -1,6 +1,6 @@
+import { bisect } from "../linalg/roots.js";
 import { addScaled, clamp, dot } from "../linalg/vector.js";
 import type { RelaxedPoint, SeparableForm } from "../model/form.js";
-import { bisect } from "./bisect.js";
 import { Columns, type Pairs, zeroPairs } from "./columns.js";
 import { Hulls } from "./hulls.js";
 import { LineSearch } from "./line-search.js";

@@ -1,6 +1,6 @@
 import type { ConvexFunction } from "../functions/types.js";
+import { bisect } from "../linalg/roots.js";
 import { clamp } from "../linalg/vector.js";
-import { bisect } from "./bisect.js";
 import { type Pairs, zeroPairs } from "./columns.js";
 import type { Hulls } from "./hulls.js";
 

@@ -101,7 +101,7 @@ export interface BlockFunction {
   readonly kind: "block";
   readonly size: number;
   readonly outer: ConvexFunction | VectorFunction;
-  /** The rows of M, which are independent; null is the identity. A scalar `outer` has one row. */
+  /** The rows of M, which are orthogonal; null is the identity. A scalar `outer` has one row. */
   readonly matrix: readonly Float64Array[] | null;
   readonly offset: Float64Array;
   value(x: ArrayLike<number>): number;

@@ -1,3 +1,4 @@
+import { variation } from "../functions/define.js";
 import type { ConvexFunction, Vicinity } from "../functions/types.js";
 import { bracket, narrow } from "../linalg/roots.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
@@ -48,15 +49,6 @@ export function scalesAround(form: SeparableForm, x: Float64Array, before: Scale
     return f && (t <= f.left.at || t >= f.right.at) ? clamp(t, f.left.at + spread[j], f.right.at - spread[j]) : t;
   });
   return { center, spread };
-}
-
-/** How much a function varies in a vicinity, on its calmer side. */
-export function variation(f: ConvexFunction, { center, spread }: Vicinity): number {
-  const value = f.value(center);
-  const towards = (step: number) =>
-    Math.abs(f.value(center + step) - value) + Math.abs(f.value(center + step / 2) - value) || Infinity;
-  const least = Math.min(towards(spread), towards(-spread));
-  return least < Infinity ? least : (Number.isFinite(value) && Math.abs(value)) || 1;
 }
 
 /** How much the function of each variable varies; zero for a variable without one. */

@@ -1,4 +1,5 @@
 import { fn } from "../functions/catalogue.js";
+import { sum } from "../functions/sum.js";
 import type { ConvexFunction } from "../functions/types.js";
 import type { Applied, Sum, Variable } from "./algebra.js";
 
@@ -29,7 +30,7 @@ export function groupFunctions(sums: readonly Sum[]): Grouping {
   const own = new Map<Variable, Group>();
   for (const list of members.values()) {
     const parts = list.map(({ atom, weight }) => functionOf(atom, weight / list[0].weight));
-    const group = { leader: list[0].atom, function: parts.length === 1 ? parts[0] : fn.sum(...parts) };
+    const group = { leader: list[0].atom, function: parts.length === 1 ? parts[0] : sum(parts) };
     groups.set(group.leader, group);
     if (!own.has(group.leader.variable)) own.set(group.leader.variable, group);
   }
@@ -39,8 +40,8 @@ export function groupFunctions(sums: readonly Sum[]): Grouping {
 /** For each function: its first coefficient, and as text where it occurs and in what ratio to that. */
 function columnsOf(sums: readonly Sum[]): Map<Applied, { readonly weight: number; pattern: string }> {
   const columns = new Map<Applied, { readonly weight: number; pattern: string }>();
-  sums.forEach((sum, l) => {
-    for (const [atom, weight] of sum.terms) {
+  sums.forEach(({ terms }, l) => {
+    for (const [atom, weight] of terms) {
       if (atom.kind !== "applied") continue;
       const column = columns.get(atom);
       // Fourteen digits absorb the rounding of coefficients that were multiplied out.

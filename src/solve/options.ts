@@ -1,6 +1,5 @@
-import { InputError } from "../base/errors.js";
+import { checkFields, expected } from "../base/validate.js";
 import type { Backend } from "../conic/backend.js";
-import { checkFields } from "../model/validate.js";
 
 export const BACKEND_NAMES = ["auto", "dual", "barrier", "scs", "highs", "glpk"] as const;
 export const FORMS = ["primal", "dual"] as const;
@@ -94,8 +93,8 @@ export function settingsFrom(options: SolveOptions | undefined): Settings {
   for (const name of OPTION_NAMES) {
     const value = options[name];
     if (value === undefined) continue;
-    const [holds, expected] = REQUIREMENTS[name];
-    if (!holds(value)) throw new InputError(`options.${name}`, `expected ${expected}, got ${shown(value)}`);
+    const [holds, what] = REQUIREMENTS[name];
+    if (!holds(value)) throw expected(`options.${name}`, what, value);
     Object.assign(settings, { [name]: value });
   }
   return settings;
@@ -104,13 +103,4 @@ export function settingsFrom(options: SolveOptions | undefined): Settings {
 function isBackend(value: unknown): value is Backend {
   const { name, solve } = (value ?? {}) as Partial<Backend>;
   return typeof name === "string" && typeof solve === "function";
-}
-
-function shown(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  return typeof value === "object" && value !== null
-    ? "another object"
-    : typeof value === "function"
-      ? "a function"
-      : String(value);
 }

@@ -1,0 +1,85 @@
+import { InputError } from "./errors.js";
+
+/** A vector as users give it. */
+export type Vector = readonly number[] | Float64Array;
+
+/** A value, for a message. */
+export function shown(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 37)}...` : value);
+  if (typeof value === "function") return "a function";
+  if (Array.isArray(value)) return "an array";
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
+export function expected(field: string, what: string, value: unknown): InputError {
+  return new InputError(field, `expected ${what}, got ${shown(value)}`);
+}
+
+/** A misspelt field would otherwise be ignored, and another problem solved than the one that was meant. */
+export function checkFields(object: unknown, names: readonly string[], field: string): void {
+  if (typeof object !== "object" || object === null || Array.isArray(object) || ArrayBuffer.isView(object)) {
+    throw expected(field, "an object with named fields", object);
+  }
+  for (const name in object) {
+    if (!names.includes(name)) throw new InputError(`${field}.${name}`, `unknown; the fields are ${names.join(", ")}`);
+  }
+}
+
+/** A finite number, for which `holds` is true. */
+export function numberFrom(value: unknown, field: string, what = "", holds?: (value: number) => boolean): number {
+  if (typeof value === "number" && Number.isFinite(value) && (!holds || holds(value))) return value;
+  throw expected(field, `a finite number${what && ` ${what}`}`, value);
+}
+
+/** A number, or the infinity that stands for no limit, which is also the default. */
+export function sideFrom(value: unknown, field: string, none: number): number {
+  if (value === undefined || value === none) return none;
+  return numberFrom(value, field, `or ${none}`);
+}
+
+export function listFrom<T>(value: readonly T[] | undefined, field: string): readonly T[] {
+  if (value !== undefined && !Array.isArray(value)) throw expected(field, "an array", value);
+  // Holes become undefined, which the check of each entry then names.
+  return value ? [...value] : [];
+}
+
+export function isVector(value: unknown): value is Vector {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+/**
+ * A Float64Array is used as it is, since a copy would cost a large problem as much as its solve.
+ * @param none An infinity that is allowed. A missing vector is filled with it, or else with zeros.
+ */
+export function vectorFrom(value: unknown, size: number, field: string, none?: number): Float64Array {
+  if (value === undefined) return none ? new Float64Array(size).fill(none) : new Float64Array(size);
+  if (!isVector(value)) throw expected(field, "an array of numbers", value);
+  if (value.length !== size) throw new InputError(field, `has ${value.length} entries, but ${size} are needed`);
+  if (value instanceof Float64Array && allFinite(value)) return value;
+  const vector = new Float64Array(size);
+  for (let k = 0; k < size; k++) {
+    const entry = value[k];
+    if (!Number.isFinite(entry) && (none === undefined || entry !== none)) {
+      throw expected(`${field}[${k}]`, `a finite number${none ? ` or ${none}` : ""}`, entry);
+    }
+    vector[k] = entry;
+  }
+  return vector;
+}
+
+/** A sum is finite only if its terms are. Four sums at a time keep the loop at the speed of memory. */
+function allFinite(vector: Float64Array): boolean {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let k = 0;
+  for (const end = vector.length - 3; k < end; k += 4) {
+    a += vector[k];
+    b += vector[k + 1];
+    c += vector[k + 2];
+    d += vector[k + 3];
+  }
+  for (; k < vector.length; k++) a += vector[k];
+  return Number.isFinite(a + b + c + d);
+}

@@ -1,0 +1,55 @@
+import { InputError } from "../base/errors.js";
+import { symmetricEigen } from "../linalg/eigen.js";
+import { type SymmetricMatrix, toDense } from "../linalg/symmetric.js";
+import { addScaled, dot, maxNorm } from "../linalg/vector.js";
+import { normPower } from "./norm.js";
+import type { BlockFunction, ConvexFunction, VectorFunction } from "./types.js";
+
+/** An eigenvalue, or a part of a slope, within this fraction of the largest is what rounding left of a zero. */
+const NOISE = 1e-13;
+
+/** outer(M x + offset), where the rows of M are orthogonal. */
+export function block(
+  outer: ConvexFunction | VectorFunction,
+  size: number,
+  matrix: readonly Float64Array[] | null = null,
+  offset: Float64Array = new Float64Array(matrix?.length ?? size),
+): BlockFunction {
+  const forward = (x: ArrayLike<number>) => offset.map((shift, i) => shift + (matrix ? dot(matrix[i], x) : x[i]));
+  const transposed = (w: Float64Array) => {
+    const s = new Float64Array(size);
+    for (const [i, row] of matrix?.entries() ?? []) addScaled(s, w[i], row);
+    return matrix ? s : w;
+  };
+  return Object.freeze({
+    kind: "block",
+    size,
+    outer,
+    matrix,
+    offset,
+    value: (x: ArrayLike<number>) => (outer.kind === "scalar" ? outer.value(forward(x)[0]) : outer.value(forward(x))),
+    gradient: (x: ArrayLike<number>) =>
+      transposed(outer.kind === "scalar" ? forward(x).map((t) => outer.derivative(t)) : outer.gradient(forward(x))),
+    // f*(s) = outer*(w) - w'offset where M'w = s, and is infinite if there is no such w.
+    conjugate(s: ArrayLike<number>) {
+      const w = offset.map((_, i) => (matrix ? dot(matrix[i], s) / dot(matrix[i], matrix[i]) : s[i]));
+      if (maxNorm(transposed(w).map((entry, j) => entry - s[j])) > NOISE * maxNorm(s)) return Infinity;
+      return (outer.kind === "scalar" ? outer.conjugate(w[0]) : outer.conjugate(w)) - dot(w, offset);
+    },
+  });
+}
+
+/** x'Qx = |Mx|^2, with a row of M for each positive eigenvalue of Q. */
+export function quadraticBlock(Q: SymmetricMatrix): BlockFunction {
+  const { size } = Q;
+  const { values, vectors } = symmetricEigen(toDense(Q), size);
+  const noise = NOISE * maxNorm(values);
+  if (values[0] < -noise) {
+    const fault = `has the eigenvalue ${values[0]}, so the form is not convex; use quadratic() for indefinite matrices`;
+    throw new InputError("fn.quadraticForm", fault);
+  }
+  const rows = [...values].flatMap((value, k) =>
+    value > noise ? [vectors.slice(k * size, (k + 1) * size).map((entry) => Math.sqrt(value) * entry)] : [],
+  );
+  return block(normPower(2, 2), size, rows);
+}

@@ -1,0 +1,99 @@
+import { InputError } from "../base/errors.js";
+import { expected, isVector, numberFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { type Matrix, matrixFrom, orderOf } from "../linalg/matrix-input.js";
+import { abs } from "./abs.js";
+import { block, quadraticBlock } from "./block.js";
+import { cosh } from "./cosh.js";
+import { custom } from "./custom.js";
+import { exp } from "./exp.js";
+import { hyperbola } from "./hyperbola.js";
+import { linear } from "./linear.js";
+import { logSumExp } from "./log-sum-exp.js";
+import { maximum } from "./max.js";
+import { negLog } from "./neg-log.js";
+import { normPower } from "./norm.js";
+import { absPower, negPower, positivePower, power } from "./powers.js";
+import { softplus } from "./softplus.js";
+import { square } from "./square.js";
+import { sum } from "./sum.js";
+import { affine, scale } from "./transform.js";
+import type { BlockFunction, ConvexFunction } from "./types.js";
+import { kl, xlogx } from "./xlogx.js";
+
+/** The convex functions that problems are built from. */
+export const fn = Object.freeze({
+  /** t */
+  linear,
+  /** t^2 */
+  square,
+  /** |t| */
+  abs,
+  /** e^t */
+  exp,
+  /** cosh t */
+  cosh,
+  /** -log t, for t > 0 */
+  negLog,
+  /** t log t, for t >= 0 */
+  xlogx,
+  /** log(1 + e^t) */
+  softplus,
+  /** sqrt(1 + t^2) */
+  hyperbola,
+  /** |t|^p, for p >= 1 */
+  absPower: (p: number) => absPower(numberFrom(p, "fn.absPower", "of at least 1", (t) => t >= 1)),
+  /** t^p on the positive half-line, for p > 1 or p < 0 */
+  power: (p: number) => power(numberFrom(p, "fn.power", "above 1 or below 0", (t) => t > 1 || t < 0)),
+  /** -t^p, for t >= 0 and 0 < p < 1 */
+  negPower: (p: number) => negPower(numberFrom(p, "fn.negPower", "between 0 and 1", (t) => t > 0 && t < 1)),
+  /** max(t, 0)^p, for p > 1 */
+  positivePower: (p: number) => positivePower(numberFrom(p, "fn.positivePower", "above 1", (t) => t > 1)),
+  /** t log(t / c), for t >= 0 */
+  kl: (c: number) => kl(positive(c, "fn.kl")),
+  /** c f(t), for c > 0 */
+  scale: (f: ConvexFunction, c: number) => scale(scalarFrom(f, "fn.scale"), positive(c, "fn.scale")),
+  /** f(a t + b) */
+  affine: (f: ConvexFunction, a: number, b = 0) =>
+    affine(scalarFrom(f, "fn.affine"), numberFrom(a, "fn.affine", "other than 0", Boolean), numberFrom(b, "fn.affine")),
+  sum: (first: ConvexFunction, ...others: ConvexFunction[]) =>
+    sum([first, ...others].map((f) => scalarFrom(f, "fn.sum"))),
+  /** A function given by callbacks. It has no cone form, so only the backends "auto" and "dual" take it. */
+  custom,
+  /** x'Qx of a block, for a positive semidefinite Q */
+  quadraticForm: (Q: Matrix) =>
+    quadraticBlock(matrixFrom(Q, blockSize(orderOf(Q), "fn.quadraticForm"), "fn.quadraticForm")),
+  /** |x|_p^power of a block of `size` variables. p may be Infinity. */
+  norm(size: number, p = 2, power = 1): BlockFunction {
+    const atLeastOne = (t: number, name: string) => numberFrom(t, `fn.norm ${name}`, "of at least 1", () => t >= 1);
+    const outer = normPower(p === Infinity ? p : atLeastOne(p, "p"), atLeastOne(power, "power"));
+    return block(outer, blockSize(size, "fn.norm"));
+  },
+  /** log(sum of e^x_i) of a block of `size` variables */
+  logSumExp: (size: number) => block(logSumExp, blockSize(size, "fn.logSumExp")),
+  /** The largest of a block of `size` variables */
+  max: (size: number) => block(maximum, blockSize(size, "fn.max")),
+  /** f(weights'x + offset) of a block */
+  ridge(f: ConvexFunction, weights: Vector, offset = 0): BlockFunction {
+    const row = vectorFrom(weights ?? null, isVector(weights) ? weights.length : 0, "fn.ridge weights").slice();
+    if (!row.some(Boolean)) throw new InputError("fn.ridge weights", "at least one must differ from zero");
+    return block(scalarFrom(f, "fn.ridge"), row.length, [row], Float64Array.of(numberFrom(offset, "fn.ridge offset")));
+  },
+});
+
+function scalarFrom(f: ConvexFunction, field: string): ConvexFunction {
+  if (f?.kind !== "scalar") throw expected(field, "a function of one variable from fn", f);
+  return f;
+}
+
+function positive(value: number, field: string): number {
+  return numberFrom(value, field, "above 0", (t) => t > 0);
+}
+
+function blockSize(size: number | undefined, field: string): number {
+  return numberFrom(
+    size,
+    `${field} size`,
+    "that is whole and positive",
+    (t) => Number.isInteger(t) && t > 0 && t < 2 ** 31,
+  );
+}

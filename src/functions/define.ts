@@ -1,0 +1,65 @@
+import type { ConvexFunction, End, Growth, Tail, Vicinity } from "./types.js";
+
+type Usual = "kinks" | "polynomial" | "polyhedral";
+
+/** Gives every function the same fields in the same order, which keeps the loops that call them fast. */
+export function define(f: Omit<ConvexFunction, "kind" | Usual> & Partial<Pick<ConvexFunction, Usual>>): ConvexFunction {
+  return Object.freeze({
+    kind: "scalar",
+    left: f.left,
+    right: f.right,
+    kinks: f.kinks ?? [],
+    polynomial: f.polynomial ?? null,
+    polyhedral: f.polyhedral ?? false,
+    epigraph: f.epigraph,
+    formula: f.formula,
+    value: f.value,
+    derivative: f.derivative,
+    secondDerivative: f.secondDerivative,
+    conjugate: f.conjugate,
+    inverseDerivative: f.inverseDerivative,
+  });
+}
+
+export const UNKNOWN_TAIL: Tail = { kind: "unknown" };
+
+export function growth(leading: Partial<Growth>): Tail {
+  return { kind: "growth", coefficient: 1, rate: 0, power: 0, logPower: 0, ...leading };
+}
+
+export function finiteEnd(at: number, value: number, slope: number): End {
+  return { at, value, slope, tail: UNKNOWN_TAIL };
+}
+
+/** An infinite end. The value there follows from the slope, or if that is zero from the tail. */
+export function infiniteEnd(at: number, slope: number, tail: Tail): End {
+  const value = slope !== 0 ? slope * at : tail.kind === "asymptote" ? tail.intercept : -Infinity;
+  return { at, value, slope, tail };
+}
+
+/** An end at which f approaches the line slope * t. */
+export function straightEnd(at: number, slope: number): End {
+  return infiniteEnd(at, slope, { kind: "asymptote", intercept: 0 });
+}
+
+/** An end towards which f outgrows every line. */
+export function steepEnd(at: number, leading: Partial<Growth>): End {
+  return infiniteEnd(at, at, growth(leading));
+}
+
+/** The typical magnitude of an argument. */
+export function magnitudeOf({ center, spread }: Vicinity): number {
+  return Math.max(Math.abs(center), spread);
+}
+
+/** Scale factors are kept within e^-LARGEST_LOG and e^LARGEST_LOG, so that their products do not overflow. */
+export const LARGEST_LOG = 300;
+
+/** How much a function varies in a vicinity, on its calmer side. */
+export function variation(f: ConvexFunction, { center, spread }: Vicinity): number {
+  const value = f.value(center);
+  const towards = (step: number) =>
+    Math.abs(f.value(center + step) - value) + Math.abs(f.value(center + step / 2) - value) || Infinity;
+  const least = Math.min(towards(spread), towards(-spread));
+  return least < Infinity ? least : (Number.isFinite(value) && Math.abs(value)) || 1;
+}

@@ -1,0 +1,33 @@
+import { combine } from "../conic/affine.js";
+import type { VectorFunction, Wall } from "./types.js";
+
+const largest = (z: Float64Array) => z.reduce((most, entry) => Math.max(most, entry), -Infinity);
+
+/** The largest entry of z. Its conjugate is zero on the simplex. */
+export const maximum: VectorFunction = {
+  kind: "vector",
+  shape: { kind: "max" },
+  polyhedral: true,
+  formula: (args) => `max(${args.join(", ")})`,
+  value: largest,
+  gradient(z) {
+    const top = z.indexOf(largest(z));
+    return z.map((_, i) => Number(i === top));
+  },
+  hessian: (z) => new Float64Array(z.length ** 2),
+  conjugate(s, slack = 0) {
+    const total = s.reduce((sum, entry) => sum + entry, 0);
+    const onSimplex = s.every((entry) => entry >= -slack) && Math.abs(total - 1) <= s.length * (slack + Number.EPSILON);
+    return onSimplex ? 0 : Infinity;
+  },
+  walls(s) {
+    const totals = [1, -1].map((sign): Wall => ({ direction: s.map(() => sign), slope: sign }));
+    const negative = [...s.keys()].filter((i) => s[i] < 0);
+    return [...totals, ...negative.map((i) => ({ direction: s.map((_, k) => (k === i ? -1 : 0)), slope: 0 }))];
+  },
+  recession: largest,
+  epigraph(cones, z, y, near) {
+    const spread = near.reduce((most, vicinity) => Math.max(most, vicinity.spread), 0);
+    for (const entry of z) cones.nonnegative(combine([y, entry], [1 / spread, -1 / spread]));
+  },
+};

@@ -1,0 +1,84 @@
+import { InputError, LimitError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { checkFields, expected, isVector, type Vector, vectorFrom } from "../base/validate.js";
+import { fromTriplets } from "./sparse.js";
+import type { SymmetricMatrix } from "./symmetric.js";
+
+/** Entries by position, counted from 0, in any order. Those at one position are added. */
+export interface SparseEntries {
+  readonly size?: number;
+  readonly rows: Vector | Int32Array;
+  readonly columns: Vector | Int32Array;
+  readonly values: Vector;
+}
+
+/** A square matrix: its rows, its entries row by row, its diagonal, or some entries. It means its symmetric part. */
+export type Matrix = readonly Vector[] | Vector | { readonly diagonal: Vector } | SparseEntries;
+
+/** The order of a matrix, where its shape tells. */
+export function orderOf(matrix: Matrix | undefined): number | undefined {
+  if (isVector(matrix)) return isVector(matrix[0]) ? matrix.length : Math.ceil(Math.sqrt(matrix.length));
+  const { diagonal, size } = (matrix ?? {}) as { diagonal?: Vector; size?: number };
+  return isVector(diagonal) ? diagonal.length : Number.isInteger(size) && Number(size) >= 0 ? size : undefined;
+}
+
+/** A new matrix: `scale` times the symmetric part of the given one. */
+export function matrixFrom(matrix: Matrix, size: number, field: string, scale = 1): SymmetricMatrix {
+  if (isVector(matrix)) return denseFrom(matrix, size, field, scale);
+  const isDiagonal = typeof matrix === "object" && matrix !== null && "diagonal" in matrix;
+  checkFields(matrix, isDiagonal ? ["diagonal"] : ["size", "rows", "columns", "values"], field);
+  if (!isDiagonal) return sparseFrom(matrix as SparseEntries, size, field, scale);
+  const values = vectorFrom(matrix.diagonal, size, `${field}.diagonal`).map((entry) => scale * entry);
+  return { kind: "diagonal", size, values };
+}
+
+/** The transpose is read in tiles of this order, which stay in the cache. */
+const TILE = 32;
+
+function denseFrom(matrix: readonly Vector[] | Vector, size: number, field: string, scale: number): SymmetricMatrix {
+  if (size > LIMITS.denseDimension) {
+    throw new LimitError(`${field} is dense and of order ${size}, and the limit is ${LIMITS.denseDimension}`);
+  }
+  const values = new Float64Array(size * size);
+  const given = isVector(matrix[0]) ? joinRows(matrix, values, size, field) : vectorFrom(matrix, size * size, field);
+  for (let top = 0; top < size; top += TILE) {
+    for (let left = 0; left <= top; left += TILE) {
+      for (let i = top; i < Math.min(top + TILE, size); i++) {
+        for (let j = left, end = Math.min(left + TILE, i + 1); j < end; j++) {
+          const entry = scale * (given[i * size + j] / 2 + given[j * size + i] / 2);
+          values[i * size + j] = entry;
+          values[j * size + i] = entry;
+        }
+      }
+    }
+  }
+  return { kind: "dense", size, values };
+}
+
+function joinRows(rows: ArrayLike<unknown>, values: Float64Array, size: number, field: string): Float64Array {
+  if (rows.length !== size) throw new InputError(field, `has ${rows.length} rows, but ${size} are needed`);
+  for (let i = 0; i < size; i++) values.set(vectorFrom(rows[i] ?? null, size, `${field}[${i}]`), i * size);
+  return values;
+}
+
+function sparseFrom(entries: SparseEntries, size: number, field: string, scale: number): SymmetricMatrix {
+  if (!isVector(entries.values)) throw expected(`${field}.values`, "an array of numbers", entries.values);
+  if ((entries.size ?? size) !== size)
+    throw expected(`${field}.size`, `${size}, the number of variables`, entries.size);
+  const count = entries.values.length;
+  const [rows, columns] = (["rows", "columns"] as const).map((name) => {
+    const index = vectorFrom(entries[name] ?? null, count, `${field}.${name}`);
+    const k = index.findIndex((i) => !(Number.isInteger(i) && i >= 0 && i < size));
+    if (k >= 0) throw expected(`${field}.${name}[${k}]`, `a position from 0 to ${size - 1}`, index[k]);
+    return index;
+  });
+  const halves = vectorFrom(entries.values, count, `${field}.values`).map((entry) => (scale * entry) / 2);
+  const joined = (first: Float64Array, second: Float64Array) => {
+    const both = new Float64Array(2 * count);
+    both.set(first);
+    both.set(second, count);
+    return both;
+  };
+  const mirrored = { row: joined(rows, columns), column: joined(columns, rows), value: joined(halves, halves) };
+  return { kind: "sparse", size, entries: fromTriplets(size, size, mirrored) };
+}

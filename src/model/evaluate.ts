@@ -1,0 +1,68 @@
+import { fn } from "../functions/catalogue.js";
+import { logSumExp } from "../functions/log-sum-exp.js";
+import { maximum } from "../functions/max.js";
+import { normPower } from "../functions/norm.js";
+import type { Expression, FunctionName } from "./expression.js";
+import type { Measured } from "./measure.js";
+
+const euclidean = normPower(2, 1);
+
+const FUNCTIONS: Record<FunctionName, (args: Float64Array) => number> = {
+  exp: ([t]) => Math.exp(t),
+  log: ([t]) => Math.log(t),
+  sqrt: ([t]) => Math.sqrt(t),
+  abs: ([t]) => Math.abs(t),
+  cosh: ([t]) => Math.cosh(t),
+  xlogx: ([t]) => (t < 0 ? Number.NaN : fn.xlogx.value(t)),
+  softplus: ([t]) => fn.softplus.value(t),
+  kl: ([t, c]) => (t === 0 && c > 0 ? 0 : t * Math.log(t / c)),
+  hypot: euclidean.value,
+  logsumexp: logSumExp.value,
+  max: maximum.value,
+};
+
+/** An expression as it was written, with no rewrite in between. Not finite outside the domain of a function. */
+export function evaluate(e: Expression, valueOf: (name: string) => number): Measured {
+  if (e.kind === "sum") {
+    let value = 0;
+    let size = 0;
+    for (let k = 0; k < e.terms.length; k++) {
+      const term = evaluate(e.terms[k], valueOf);
+      value += e.weights[k] * term.value;
+      size += Math.abs(e.weights[k]) * term.size;
+    }
+    return { value, size };
+  }
+  if (e.kind !== "product") {
+    const value = valueOfTerm(e, valueOf);
+    return { value, size: Math.abs(value) };
+  }
+  const left = evaluate(e.left, valueOf);
+  const right = evaluate(e.right, valueOf);
+  // t log t is 0 at 0, however it is spelt.
+  const vanishes = (factor: Measured, other: Expression, measured: Measured) =>
+    factor.value === 0 && measured.value === -Infinity && other.kind === "call" && other.name === "log";
+  if (vanishes(left, e.right, right) || vanishes(right, e.left, left)) return { value: 0, size: 0 };
+  return { value: left.value * right.value, size: left.size * right.size };
+}
+
+function valueOfTerm(e: Expression, valueOf: (name: string) => number): number {
+  switch (e.kind) {
+    case "constant":
+      return e.value;
+    case "variable":
+      return valueOf(e.name);
+    case "quotient":
+      return valueOfTerm(e.left, valueOf) / valueOfTerm(e.right, valueOf);
+    case "power":
+      return valueOfTerm(e.base, valueOf) ** valueOfTerm(e.exponent, valueOf);
+    case "call":
+    case "apply": {
+      const args = Float64Array.from(e.args, (arg) => valueOfTerm(arg, valueOf));
+      if (e.kind === "call") return FUNCTIONS[e.name](args);
+      return e.function.kind === "scalar" ? e.function.value(args[0]) : e.function.value(args);
+    }
+    default:
+      return evaluate(e, valueOf).value;
+  }
+}

@@ -1,0 +1,164 @@
+import { checkFields, expected, listFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { linear as identity } from "../functions/linear.js";
+import type { BlockFunction, ConvexFunction } from "../functions/types.js";
+import type { Expression } from "./expression.js";
+import { type Box, LINEAR, type Row, type Terms } from "./form.js";
+import { type Bounds, boxFrom, constantFrom, lengthOf, rangeFrom, type Sides, senseFrom, sizeFrom } from "./input.js";
+import type { ExpressionProblem, Problem, Sense, SeparableProblem } from "./problem.js";
+
+type AnyFunction = ConvexFunction | BlockFunction;
+
+/** linear'x + nonlinear'f(x), with an entry of `nonlinear` for each block. A missing vector is zero. */
+export interface SeparableTerms {
+  readonly linear?: Vector;
+  readonly nonlinear?: Vector;
+}
+
+export interface SeparableInput {
+  /** One for all blocks, or one for each. The blocks take the variables in order. */
+  readonly functions: AnyFunction | readonly AnyFunction[];
+  readonly sense?: Sense;
+  readonly objective: SeparableTerms & { readonly constant?: number };
+  readonly constraints?: readonly (SeparableTerms & Sides)[];
+  readonly bounds?: Bounds;
+}
+
+/** The checked arrays of an input. */
+interface Arrays {
+  readonly sense: Sense;
+  readonly functions: AnyFunction | readonly AnyFunction[];
+  readonly objective: Terms;
+  readonly constant: number;
+  readonly rows: readonly Row[];
+  readonly box: Box | null;
+}
+
+/** Problem (3), or with block functions (21). Float64Arrays are not copied: leave them unchanged while it is in use. */
+export function separable(input: SeparableInput): Problem {
+  const arrays = arraysFrom(input);
+  const hasBlocks = listOf(arrays.functions).some((f) => f.kind === "block");
+  return hasBlocks ? withBlocks(arrays) : withScalars(arrays);
+}
+
+function listOf(functions: Arrays["functions"]): readonly AnyFunction[] {
+  return "kind" in functions ? [functions] : functions;
+}
+
+function widthOf(f: AnyFunction): number {
+  return f.kind === "block" ? f.size : 1;
+}
+
+function arraysFrom(input: SeparableInput): Arrays {
+  checkFields(input, ["functions", "sense", "objective", "constraints", "bounds"], "separable");
+  const { objective, bounds } = input;
+  const constraints = listFrom(input.constraints, "constraints");
+  checkFields(objective, ["linear", "nonlinear", "constant"], "objective");
+  for (const [l, row] of constraints.entries())
+    checkFields(row, ["linear", "nonlinear", "lower", "upper"], `constraints[${l}]`);
+  const functions = functionsFrom(input.functions);
+  const { size, blocks } = dimensionsOf(functions, [objective, ...constraints]);
+  const termsFrom = ({ linear, nonlinear }: SeparableTerms, field: string) => ({
+    index: null,
+    linear: vectorFrom(linear, size, `${field}.linear`),
+    nonlinear: vectorFrom(nonlinear, blocks, `${field}.nonlinear`),
+  });
+  return {
+    sense: senseFrom(input.sense),
+    functions,
+    objective: termsFrom(objective, "objective"),
+    constant: constantFrom(objective.constant),
+    rows: constraints.map((row, l) => ({
+      ...termsFrom(row, `constraints[${l}]`),
+      ...rangeFrom(row, `constraints[${l}]`),
+    })),
+    box: boxFrom(bounds, size),
+  };
+}
+
+function functionsFrom(given: SeparableInput["functions"]): Arrays["functions"] {
+  const list: readonly AnyFunction[] = Array.isArray(given) ? given : [given];
+  const j = list.findIndex((f) => f?.kind !== "scalar" && f?.kind !== "block");
+  if (j >= 0) throw expected(list === given ? `functions[${j}]` : "functions", "a function from fn", list[j]);
+  return given;
+}
+
+function dimensionsOf(functions: Arrays["functions"], parts: readonly SeparableTerms[]) {
+  if (!("kind" in functions)) {
+    const blocks = sizeFrom([functions.length], "functions");
+    return { blocks, size: functions.reduce((sum, f) => sum + widthOf(f), 0) };
+  }
+  const width = widthOf(functions);
+  const counts = parts.map(
+    ({ linear, nonlinear }) => lengthOf(nonlinear) ?? (linear && Math.ceil((lengthOf(linear) ?? 1) / width)),
+  );
+  const blocks = sizeFrom(counts, "separable");
+  return { blocks, size: blocks * width };
+}
+
+function withScalars({ sense, functions, objective, constant, rows, box }: Arrays): SeparableProblem {
+  const size = objective.linear.length;
+  const list = listOf(functions) as readonly ConvexFunction[];
+  const positions = new Map<ConvexFunction, number>([[identity, LINEAR]]);
+  const functionOf = new Int32Array(size);
+  for (let j = 0; j < list.length; j++) {
+    if (!positions.has(list[j])) positions.set(list[j], positions.size - 1);
+    functionOf[j] = positions.get(list[j]) ?? LINEAR;
+  }
+  if (functions === identity) functionOf.fill(LINEAR);
+  const fold =
+    functionOf[0] === LINEAR || list.includes(identity)
+      ? <T extends Terms>(terms: T) => folded(terms, functionOf)
+      : <T>(terms: T) => terms;
+  const sign = sense === "maximize" ? -1 : 1;
+  const signed = (vector: Float64Array) => (sign < 0 ? vector.map((entry) => 0 - entry) : vector);
+  const form = {
+    size,
+    functions: [...positions.keys()].slice(1),
+    functionOf,
+    blocks: [],
+    objective: fold({ index: null, linear: signed(objective.linear), nonlinear: signed(objective.nonlinear) }),
+    constant: sign * constant,
+    rows: rows.map(fold),
+    box,
+    links: [],
+  };
+  return { kind: "separable", sense, form };
+}
+
+/** A variable whose function is the identity is purely linear. */
+function folded<T extends Terms>(terms: T, functionOf: Int32Array): T {
+  return {
+    ...terms,
+    linear: terms.linear.map((alpha, j) => (functionOf[j] === LINEAR ? alpha + terms.nonlinear[j] : alpha)),
+    nonlinear: terms.nonlinear.map((beta, j) => (functionOf[j] === LINEAR ? 0 : beta)),
+  };
+}
+
+/** Blocks take the way of model text, which links their arguments to new variables. */
+function withBlocks({ sense, functions, objective, constant, rows, box }: Arrays): ExpressionProblem {
+  const variables = Array.from(objective.linear, (_, j) => `x[${j}]`);
+  const x = variables.map((name): Expression => ({ kind: "variable", name }));
+  let next = 0;
+  const values = Array.from(objective.nonlinear, (_, j): Expression => {
+    const f = "kind" in functions ? functions : functions[j];
+    next += widthOf(f);
+    return { kind: "apply", function: f, args: x.slice(next - widthOf(f), next) };
+  });
+  const all: Expression[] = [...x, ...values, { kind: "constant", value: 1 }];
+  // The objective keeps a function with a zero weight, whose domain still holds.
+  const sumOf = ({ linear, nonlinear }: Terms, shift?: number): Expression => {
+    const weights = [...linear, ...nonlinear, shift ?? 0];
+    const kept = (k: number) => weights[k] !== 0 || (shift !== undefined && all[k].kind === "apply");
+    return { kind: "sum", terms: all.filter((_, k) => kept(k)), weights: weights.filter((_, k) => kept(k)) };
+  };
+  const constraints = rows.map((row) => ({ body: sumOf(row), lower: row.lower, upper: row.upper }));
+  return {
+    kind: "expression",
+    sense,
+    variables,
+    objective: sumOf(objective, constant),
+    constraints,
+    box,
+    anonymous: true,
+  };
+}
