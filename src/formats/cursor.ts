@@ -1,5 +1,6 @@
-import { ParseError, placeOf, UnsupportedError } from "../base/errors.js";
+import { LimitError, ParseError, placeOf, UnsupportedError } from "../base/errors.js";
 import type { Range } from "../model/form.js";
+import { MOST_WORDS } from "./spelling.js";
 
 /** A word of model text or of an LP file. `text` is its plain spelling, and `at` to `end` its place in the source. */
 export interface Token {
@@ -17,6 +18,10 @@ export function parseError(source: string, at: number, fault: string): ParseErro
 
 export function unsupported(source: string, at: number, feature: string): UnsupportedError {
   return new UnsupportedError(`${feature} are not supported`, placeOf(source, at));
+}
+
+export function checkWordCount(count: number): void {
+  if (count > MOST_WORDS) throw new LimitError(`the model has more than ${MOST_WORDS} names, numbers and symbols`);
 }
 
 const QUOTE_LENGTH = 40;

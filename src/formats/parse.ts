@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
+import { checkFields } from "../base/validate.js";
 import type { ExpressionProblem, RobustProblem } from "../model/problem.js";
-import { checkFields } from "../model/validate.js";
 import { decode } from "./decode.js";
 import { readLp } from "./lp/read.js";
 import { readMps } from "./mps/read.js";

@@ -1,4 +1,4 @@
-import type { Token } from "./cursor.js";
+import { checkWordCount, type Token } from "./cursor.js";
 import { BLANKS, LONGEST_RUN, NUMBER, plainDashes } from "./spelling.js";
 
 /** How a format spells its tokens. Numbers, blanks and line ends are the same in all. */
@@ -24,10 +24,10 @@ export function scan(source: string, lexicon: Lexicon): Token[] {
     const found = source.indexOf("\n", line);
     const lineEnd = found === -1 ? source.length : found;
     const opener = lexicon.lineOpener?.(source, line);
-    if (opener) tokens.push(opener);
+    if (opener) checkWordCount(tokens.push(opener));
     for (let at = opener?.end ?? line; at < lineEnd && source[at] !== lexicon.comment; at = lexicon.pattern.lastIndex) {
       const token = tokenAt(source, at, line, lexicon);
-      if (token) tokens.push(token);
+      if (token) checkWordCount(tokens.push(token));
     }
     line = lineEnd + 1;
   }

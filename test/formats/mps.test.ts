@@ -99,6 +99,10 @@ describe("an MPS file", () => {
     });
   });
 
+  it("may have a column called NAME at the start of a line", () => {
+    expect(read(file("NAME r 1")).variables).toEqual(["x", "y", "NAME"]);
+  });
+
   it("may have an empty block of integer variables", () => {
     expect(read(file(" M 'MARKER' 'INTORG'\n M 'MARKER' 'INTEND'\n z r 1")).variables).toEqual(["x", "y", "z"]);
   });

@@ -93,6 +93,12 @@ describe("rows", () => {
 
   it.each([
     ["x >= 0 y >= 0", "product or a new row"],
+    ["2. x <= 1", "equation's number"],
+    ["(2) -x <= 1", "equation's number"],
+    ["x <= 1    (2.1)", "equation's number"],
+    ["x <= y (2)", "equation's number"],
+    ["x ∈ [0, 1]", "0 <= x <= 1"],
+    ["x >= exp(z) y >= 0", "product or a new row"],
     ["x < 1", 'write "<="'],
     ["x != 1", "not equal"],
     ["x + y", "no comparison"],

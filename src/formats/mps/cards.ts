@@ -1,6 +1,6 @@
 /** Splits an MPS file into its lines ("cards") and their fields. */
 
-import { parseError, quote } from "../cursor.js";
+import { checkWordCount, parseError, quote } from "../cursor.js";
 import { BLANKS, DECIMAL_COMMA, isInfinity, LONGEST_RUN, NUMBER, plainDashes } from "../spelling.js";
 
 export interface Field {
@@ -44,34 +44,36 @@ const FIXED_FIELDS = [
 ] as const;
 
 export function* cardsOf(source: string, layout: Layout): Generator<Card> {
-  let first = true;
+  let beforeRows = true;
+  let count = 0;
   for (let start = 0; start < source.length; ) {
     const end = source.indexOf("\n", start);
     const line = source.slice(start, end === -1 ? undefined : end);
-    const words = COMMENT.test(line) ? [] : wordsOf(line, start);
+    const words = COMMENT.test(line) ? [] : wordsOf(line, start, count);
+    count += words.length;
     if (words.length > 0) {
-      const heading = headingOf(words, words[0].at === start, first);
+      const heading = headingOf(words, words[0].at === start, beforeRows);
       if (!heading) yield { heading, fields: layout === "fixed" ? fixedFields(source, start, words) : words };
       else yield { heading, fields: words.length > 1 ? [words[0], span(source, words.slice(1))] : words };
-      first = false;
+      if (heading === "ROWS") beforeRows = false;
     }
     start += line.length + 1;
   }
 }
 
-function wordsOf(line: string, start: number): Field[] {
+function wordsOf(line: string, start: number, earlier: number): Field[] {
   const words: Field[] = [];
   for (let match = WORD.exec(line); match; match = WORD.exec(line)) {
-    words.push({ text: match[0], at: start + match.index });
+    checkWordCount(earlier + words.push({ text: match[0], at: start + match.index }));
   }
   return words;
 }
 
 /** Goes by the number of words more than by indentation, which is lost or added when a file is pasted. */
-function headingOf(words: readonly Field[], flush: boolean, first: boolean): string | null {
-  if (words.length > 2 && !flush && !first) return null;
+function headingOf(words: readonly Field[], flush: boolean, beforeRows: boolean): string | null {
+  if (words.length > 2 && !flush && !beforeRows) return null;
   const word = words[0].text.toUpperCase();
-  if (word === "NAME") return first || flush ? word : null;
+  if (word === "NAME") return beforeRows ? word : null;
   if (WITH_ARGUMENT.has(word)) return word;
   return words.length === 1 && (BARE.has(word) || UNSUPPORTED.has(word)) ? word : null;
 }

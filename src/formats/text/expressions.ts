@@ -1,16 +1,18 @@
 import { LimitError, placeOf } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { ARITY, type FunctionName } from "../../model/expression.js";
+import { ARITY } from "../../model/expression.js";
 import { type Cursor, isComparison, isSign, quote, type Token } from "../cursor.js";
 import { isInfinity } from "../spelling.js";
 import { checkCommas, checkNumber, strayToken, unknownFunction } from "./mistakes.js";
+import { functionNamed } from "./names.js";
+import { mayMultiply } from "./rows.js";
 import { call, constant, depthOf, fraction, power, scaled, sum, type Term, variable } from "./terms.js";
 
 /**
  * Recursive descent over one statement:
  *
  *     sum     = product { sign product }
- *     product = factor { ["*" | "/"] factor }      the "*" may be left out after a number or a bracket
+ *     product = factor { ["*" | "/"] factor }      the "*" may be left out after a number, a superscript or ")"
  *     factor  = { sign } atom [ "^" factor | superscript ]
  *     atom    = number | name | name "(" sum { "," sum } ")" | "(" sum ")"
  */
@@ -56,10 +58,7 @@ export class ExpressionReader {
   }
 
   private juxtaposed(): boolean {
-    const before = this.cursor.peek(-1);
-    const after = this.cursor.peek();
-    const opens = after.kind === "name" || after.text === "(";
-    return opens && before.line === after.line && (before.kind === "number" || before.text === ")");
+    return mayMultiply(this.cursor.peek(-1), this.cursor.peek());
   }
 
   private factor(): Term {
@@ -71,7 +70,11 @@ export class ExpressionReader {
     if (cursor.peek().kind === "superscript") {
       term = power(term, this.checked(constant(Number(cursor.next().text), at)), at);
     } else if (cursor.accept("^")) {
-      term = power(term, this.exponent(), at);
+      const exponent = this.exponent();
+      if (exponent.node && term.node?.kind === "variable" && term.node.name === "e") {
+        throw cursor.error('"e" is an ordinary variable; write the exponential as exp(...)', at);
+      }
+      term = power(term, exponent, at);
     }
     this.nesting--;
     return scaled(this.checked(term), sign);
@@ -146,9 +149,4 @@ export class ExpressionReader {
     const fault = `the expression is nested deeper than the limit of ${LIMITS.nesting} levels`;
     return new LimitError(fault, placeOf(this.cursor.source, at));
   }
-}
-
-function functionNamed(word: string): FunctionName | null {
-  if (word === "ln") return "log";
-  return Object.hasOwn(ARITY, word) ? (word as FunctionName) : null;
 }

@@ -4,8 +4,8 @@ import type { ParseError } from "../../base/errors.js";
 import { ARITY } from "../../model/expression.js";
 import { type Cursor, isComparison, parseError, quote, type Token } from "../cursor.js";
 import { DECIMAL_COMMA } from "../spelling.js";
-import type { Names } from "./names.js";
-import { hasVariable } from "./rows.js";
+import { functionNamed, type Names } from "./names.js";
+import { awaitsOperand, hasVariable, mayMultiply } from "./rows.js";
 
 const REWRITES = new Map([
   ["min", "-max(-a, -b)"],
@@ -83,10 +83,35 @@ export function checkRunOn(source: string, row: readonly Token[]): void {
   const second = row.findLastIndex(({ text }) => isComparison(text));
   if (first === second || !hasVariable(row.slice(0, first))) return;
   for (let k = first + 1; k < second; k++) {
-    if (row[k].kind === "number" && row[k + 1].kind === "name" && row[k + 1].at > row[k].end) {
-      throw parseError(source, row[k + 1].at, 'this may be a product or a new row; put "*" or a line break here');
+    const [before, after] = [row[k], row[k + 1]];
+    if (mayMultiply(before, after) && after.kind === "name" && after.at > before.end) {
+      throw parseError(source, after.at, 'this may be a product or a new row; put "*" or a line break here');
     }
   }
+}
+
+/** A number copied with a numbered line, as in `2. x <= 1`, `(2) x <= 1` or `x <= 1 (2)`, would pass for a factor. */
+export function checkNumbering(source: string, row: readonly Token[]): void {
+  const isTag = (k: number) => row[k]?.text === "(" && row[k + 1]?.kind === "number" && row[k + 2]?.text === ")";
+  const opensApart = (k: number) =>
+    k < row.length && row[k].at > row[k - 1].end && (row[k].kind !== "symbol" || "-(".includes(row[k].text));
+  const last = row.length - 3;
+  const leads = isTag(0) ? opensApart(3) : /^\d+\.$/.test(row[0]?.text ?? "") && opensApart(1);
+  const trails = last > 0 && isTag(last) && opensApart(last) && !takesBracket(row[last - 1]);
+  if (!leads && !trails) return;
+  const fault = "this may be an equation's number; remove it, or write it as a plain number with its operator";
+  throw parseError(source, row[leads ? 0 : last].at, fault);
+}
+
+function takesBracket(token: Token): boolean {
+  return awaitsOperand(token) || functionNamed(token.text.toLowerCase()) !== null;
+}
+
+/** Textbooks name the objective with an equals sign, as in `max z = 3x` or `min f(x, y) = x*y`. */
+export function checkObjectiveName(source: string, tokens: readonly Token[]): void {
+  const equals = tokens.findIndex(({ kind, text }) => kind !== "name" && !"(,)".includes(text));
+  if (equals < 1 || tokens[equals].text !== "==" || tokens[equals].line !== tokens[0].line) return;
+  throw parseError(source, tokens[0].at, 'write the objective without the part up to "=", or name it as in "cost: x"');
 }
 
 /** 2e1 is twenty, but not for certain in a model that has a variable e1. */

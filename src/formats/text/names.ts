@@ -1,3 +1,5 @@
+import { ARITY, type FunctionName } from "../../model/expression.js";
+
 /**
  * A set of names in order of first appearance. Spellings that Unicode holds equivalent (NFKC), such as a composed and
  * a decomposed accent or the two code points for mu, are one name, which keeps its first spelling.
@@ -19,4 +21,9 @@ export class Names {
   list(): string[] {
     return [...this.byKey.values()];
   }
+}
+
+export function functionNamed(word: string): FunctionName | null {
+  if (word === "ln") return "log";
+  return Object.hasOwn(ARITY, word) ? (word as FunctionName) : null;
 }

@@ -3,7 +3,7 @@ import type { Adjustable, ExpressionProblem, RobustProblem } from "../../model/p
 import { Cursor, isComparison, parseError, quote } from "../cursor.js";
 import { readComparisons } from "./constraints.js";
 import { ExpressionReader } from "./expressions.js";
-import { checkExponents, checkRunOn, strayToken } from "./mistakes.js";
+import { checkExponents, checkNumbering, checkObjectiveName, checkRunOn, strayToken } from "./mistakes.js";
 import { Names } from "./names.js";
 import { splitRows } from "./rows.js";
 import { outline, type Section } from "./sections.js";
@@ -38,6 +38,8 @@ export function readText(source: string): ExpressionProblem | RobustProblem {
 }
 
 function readObjective(source: string, { tokens, at }: Section, declare: Declare): Expression {
+  checkObjectiveName(source, tokens);
+  checkNumbering(source, tokens);
   const cursor = new Cursor(source, tokens, at);
   readLabel(cursor);
   if (cursor.done) throw cursor.error('the objective is missing; "minimize 0" asks for any feasible point');
@@ -63,6 +65,7 @@ function readRows(source: string, section: Section | undefined, rowNames: Names,
     const { at } = cursor.peek();
     const label = readLabel(cursor);
     if (label && rowNames.find(label)) throw cursor.error(`two rows are named ${quote(label)}; rename one`, at);
+    checkNumbering(source, tokens);
     checkRunOn(source, tokens);
     const name = label && rowNames.add(label);
     return readComparisons(cursor, new ExpressionReader(cursor, declare)).map(({ body, lower, upper }) =>

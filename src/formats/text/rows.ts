@@ -18,6 +18,12 @@ export function awaitsOperand({ kind, text }: Token): boolean {
   return kind === "symbol" && text !== ")" && text !== ";";
 }
 
+/** Whether two tokens with no operator between them are a product, as in 2x, x²y and (x + 1)(x - 1). */
+export function mayMultiply(before: Token, after: Token): boolean {
+  const closes = before.kind === "number" || before.kind === "superscript" || before.text === ")";
+  return closes && (after.kind === "name" || after.text === "(") && before.line === after.line;
+}
+
 export function splitRows(source: string, tokens: readonly Token[]): Token[][] {
   const rows: Piece[][] = [];
   // The last row, up to its last comparison; then the signed pieces since, which have none.

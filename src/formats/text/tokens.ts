@@ -6,7 +6,7 @@ import { LONGEST_RUN, plainSymbol } from "../spelling.js";
 const LETTERS = "\\p{Lu}\\p{Ll}\\p{Lt}\\p{Lo}_";
 const WORD = `[${LETTERS}][${LETTERS}\\p{M}\\p{Nd}₀-₉ₐ-ₜᵢ-ᵥⱼー々]{0,${LONGEST_RUN}}`;
 const NAME = `[sS]\\. ?[tT]\\b\\.?|[sS][tT]\\.(?!\\d)|∞|${WORD}`;
-const PATTERN = tokenPattern(NAME, "[⁺⁻]?[⁰¹²³⁴-⁹]+", "\\*\\*|[<>=!]=|=[<>]|<>");
+const PATTERN = tokenPattern(NAME, "[⁺⁻]?[⁰¹²³⁴-⁹]+", "\\*\\*|/[/*]|[<>=!]=|=[<>]|<>");
 
 const SYMBOLS = new Set(["+", "-", "*", "/", "^", "(", ")", ",", ":", ";", "<=", ">=", "=="]);
 
@@ -18,6 +18,9 @@ const MENDS: readonly (readonly [RegExp, string])[] = [
   [/^\|$/, "write an absolute value as abs(x)"],
   [/^√$/, "write a square root as sqrt(x)"],
   [/^[%\\]$/, 'a comment starts with "#", and an LP file needs the format "lp"'],
+  [/^\/[/*]$/, 'a comment starts with "#"'],
+  [/^∈$/, "write an interval as 0 <= x <= 1"],
+  [/^[¼-¾⅐-⅞]$/, "write a fraction as 0.5 or (1/2)"],
   [/^\uFFFD$/, "a character was lost when the file was decoded; save it as UTF-8"],
   [/^\p{Lm}$/u, 'write a power with "^", and an exponential as exp(x)'],
 ];
