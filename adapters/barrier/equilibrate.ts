@@ -2,12 +2,15 @@ import type { ConeProgram } from "../../src/conic/program.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { maxNorm } from "../../src/linalg/vector.js";
 import { blockStarts } from "./scaling.js";
-import { T } from "./tune.js";
 
 /** Each pass halves the exponent of the imbalance. */
 const PASSES = 10;
 /** Rows and columns whose sizes are within this factor of 1 are balanced enough. */
 const BALANCED = 2;
+
+/** The start has size 1, and the path is shorter from a start that is larger than the solution than from a smaller. */
+const B_MARGIN = 3;
+const C_MARGIN = 2;
 
 /** A program with entries near 1. Multiplying its x and y by the scales, entry by entry, gives those of the original. */
 export interface Equilibrated {
@@ -22,8 +25,8 @@ export function equilibrate({ A, b, c, offset, cones }: ConeProgram): Equilibrat
   const { rowScale, columnScale } = balance(scaled, blockStarts(cones));
   const scaledB = multiplied(b, rowScale);
   const scaledC = multiplied(c, columnScale);
-  const bSize = T.bs * meanMagnitude(scaledB) || 1;
-  const cSize = T.cs * Math.sqrt(maxNorm(scaledC)) * Math.sqrt(meanMagnitude(scaledC)) || 1;
+  const bSize = B_MARGIN * meanMagnitude(scaledB) || 1;
+  const cSize = C_MARGIN * Math.sqrt(maxNorm(scaledC)) * Math.sqrt(meanMagnitude(scaledC)) || 1;
   rescale(scaledB, 1 / bSize);
   rescale(scaledC, 1 / cSize);
   rescale(columnScale, bSize);

@@ -2,7 +2,9 @@ import { SparseLdl } from "../../src/linalg/ldl.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { kktPattern } from "./kkt-pattern.js";
 import { isDense, type Scaling } from "./scaling.js";
-import { T } from "./tune.js";
+
+/** The row of a cone has a pivot of its own, and needs only this share of the floor that an equality gets. */
+const CONE_ROW_FLOOR = 1e-5;
 
 /**
  * The matrix K = [0, A'; A, -H] in the basis of the scaling, where it reads [0, (TA)'; TA, -D].
@@ -113,12 +115,11 @@ export class KktMatrix {
       const last = start[columns + i + 1] - 1;
       let squares = 0;
       for (let p = from; p < last; p++) squares += values[p] * values[p];
-      const floor = regularization * ratio * (diagonal[i] > 0 ? T.row * Math.min(1, squares) : T.eq);
+      const floor = regularization * ratio * (diagonal[i] > 0 ? CONE_ROW_FLOOR * Math.min(1, squares) : 1);
       const stiffness = 1 / Math.max(diagonal[i], floor);
       for (let p = from; p < last; p++) floors[index[p]] += stiffness * values[p] * values[p];
       floors[columns + i] = floor;
     }
-    for (let j = 0; j < columns; j++)
-      floors[j] = (regularization * Math.min(T.col, T.colrel * ratio * floors[j] || 1)) / ratio;
+    for (let j = 0; j < columns; j++) floors[j] = (regularization * Math.min(1, ratio * floors[j] || 1)) / ratio;
   }
 }

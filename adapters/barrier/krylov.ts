@@ -1,5 +1,11 @@
 import { addScaled, dot, maxNorm } from "../../src/linalg/vector.js";
-import { T } from "./tune.js";
+
+/** Each correction keeps two vectors, and few systems that ten leave unsolved yield to more. */
+const MOST_CORRECTIONS = 10;
+/** An image that keeps less than this share of its squared length once orthogonalized is rounding. */
+const DEPENDENT = 1e-20;
+/** A step that removes less than this share of the squared residual would be proposed again by the residual. */
+const STAGNANT = 0.5;
 
 /** A linear system, with an approximate inverse. */
 export interface LinearSystem {
@@ -34,24 +40,8 @@ export class Refinement {
     system.multiply(residual, solution);
     for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
     let error = maxNorm(residual);
-    const first = error,
-      improved = error > accuracy;
-    for (let k = 0; k < T.kry && error > accuracy && this.improve(solution, k); k++) error = maxNorm(residual);
-    if (T.tr && improved) {
-      system.multiply(residual, solution);
-      for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
-      if (T.log)
-        console.log(
-          "   true",
-          error.toExponential(1),
-          maxNorm(residual).toExponential(1),
-          "first",
-          first.toExponential(1),
-          "sol",
-          maxNorm(solution).toExponential(1),
-        );
+    for (let k = 0; k < MOST_CORRECTIONS && error > accuracy && this.improve(solution, k); k++)
       error = maxNorm(residual);
-    }
     return error;
   }
 
@@ -71,10 +61,10 @@ export class Refinement {
       addScaled(correction, -overlap, steps[j].correction);
     }
     const squares = dot(image, image);
-    if (!(squares > T.dep * before)) return false;
+    if (!(squares > DEPENDENT * before)) return false;
     const unit = 1 / Math.sqrt(squares);
     const length = dot(image, residual) * unit;
-    this.stagnant = length * length < T.stag * dot(residual, residual);
+    this.stagnant = length * length < STAGNANT * dot(residual, residual);
     for (let i = 0; i < weights.length; i++) {
       correction[i] *= unit;
       image[i] *= unit;

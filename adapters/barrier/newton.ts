@@ -5,7 +5,9 @@ import { KktMatrix } from "./kkt.js";
 import { type LinearSystem, Refinement } from "./krylov.js";
 import type { Residuals } from "./residuals.js";
 import type { Scaling } from "./scaling.js";
-import { T } from "./tune.js";
+
+/** A primal or dual solution that tends to zero counts as this large, so that their ratio stays finite. */
+const LEAST_SIZE = 1e-3;
 
 /** What a step is asked to do: ds + H dz = -g, kappa dtau + tau dkappa = -gKappa, and remove a share of the residuals. */
 export interface Target {
@@ -58,14 +60,9 @@ export class NewtonSystem implements LinearSystem {
   /** Sets up the system at a point whose scaling and residuals are current. False if it cannot be factored. */
   linearize(point: Iterate, mu: number, regularization: number): boolean {
     const { kkt, border, lastRow, solvedBorder, weights } = this;
-    T.factors++;
-    if (
-      !kkt.factor(
-        regularization,
-        Math.max(maxNorm(point.x), maxNorm(point.s), point.tau * T.tt) / Math.max(maxNorm(point.z), point.tau * T.tt),
-      )
-    )
-      return false;
+    const least = LEAST_SIZE * point.tau;
+    const ratio = Math.max(maxNorm(point.x), maxNorm(point.s), least) / Math.max(maxNorm(point.z), least);
+    if (!kkt.factor(regularization, ratio)) return false;
     this.combine(border, 1, 1, -2, point.s);
     this.combine(lastRow, 1, -1, 0, point.s);
     lastRow[kkt.size] = -point.complementarity();
@@ -109,7 +106,6 @@ export class NewtonSystem implements LinearSystem {
 
   solveRoughly(rhs: Float64Array): void {
     const { kkt, solvedBorder } = this;
-    T.solves++;
     const last = rhs[kkt.size];
     kkt.solve(rhs);
     rhs[kkt.size] = 0;

@@ -8,7 +8,31 @@ import { type Errors, Residuals } from "./residuals.js";
 import { Scaling } from "./scaling.js";
 import { SecondOrderCones } from "./second-order.js";
 import { exponentialShape, PowerShape } from "./shapes.js";
-import { T } from "./tune.js";
+
+/** The square root of rounding balances the error of raising a pivot against that of dividing by it. */
+const FIRST_REGULARIZATION = 1e-8;
+const REGULARIZATION_GROWTH = 100;
+const ATTEMPTS = 3;
+
+/** Errors in the Newton equations, relative to mu. The predictor is never taken, so that it may be rough. */
+const PREDICTOR_ACCURACY = 0.1;
+const CORRECTOR_ACCURACY = 1e-3;
+const USELESS_ERROR = 100;
+
+/** A corrector costs a solve and no factorization. It is repeated until the step is long, aiming a little further. */
+const EXTRA_CORRECTORS = 2;
+const LONG_STEP = 0.9;
+const AMBITION = 0.3;
+
+/** Steps stop short of the boundary, and shrink until no cone's own mu is far below the mean. */
+const TO_BOUNDARY = 0.99;
+const LEAST_CENTRALITY = 0.01;
+const BACKTRACK = 0.8;
+
+/** A short step gives way to a cautious one, and the shortest of those counts as failure. */
+const SHORT_STEP = 0.1;
+const CAUTIOUS_SIGMA = 0.5;
+const SHORTEST_STEP = 1e-3;
 
 /** Follows the central path of the homogeneous embedding by Mehrotra's predictor-corrector steps. */
 export class PathFollower {
@@ -23,7 +47,7 @@ export class PathFollower {
   private readonly newton: NewtonSystem;
   private centrality = 1;
   private error = 0;
-  private regularization = T.reg;
+  private regularization = FIRST_REGULARIZATION;
 
   constructor(program: ConeProgram) {
     const scaling = new Scaling(program.cones);
@@ -43,9 +67,9 @@ export class PathFollower {
 
   /** Takes one step. False if none can be taken. */
   advance(): boolean {
-    for (let attempt = 0; attempt < T.att; attempt++) {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       if (this.attempt()) return true;
-      this.regularization *= T.up;
+      this.regularization *= REGULARIZATION_GROWTH;
       this.centrality = this.scale(this.point);
     }
     return false;
@@ -55,59 +79,47 @@ export class PathFollower {
     const { point, step, newton } = this;
     const mu = point.complementarity() / this.degree;
     if (!newton.linearize(point, mu, this.regularization)) return false;
-    const e1 = newton.solve(step, point, { g: point.s, gKappa: point.tau * point.kappa, share: 1 }, T.accp);
-    if (T.log && !(e1 < T.bad)) console.log("retry", e1);
-    if (!(e1 < T.bad)) return false;
-    const affine = this.stepLimit(1);
-    const sigma = Math.max(T.smin, (1 - affine) ** T.sig);
-    if (affine < T.wa) step.rescale((affine / T.wa) ** T.wp);
-    let length = this.correct(sigma, mu);
-    for (let r = 0; r < T.rep && length < T.repg; r++) {
-      const { trial } = this;
-      trial.move(step, 0, step);
-      if (T.reps) step.rescale(Math.min(1, length + T.reps) ** 0.5);
-      const longer = this.correct(sigma, mu);
-      if (longer > length) length = longer;
-      else {
-        step.move(trial, 0, trial);
-        break;
-      }
-    }
-    if (T.log)
-      console.log(
-        "mu",
-        mu.toExponential(1),
-        "aff",
-        affine.toFixed(3),
-        "len",
-        length.toFixed(3),
-        "cent",
-        this.centrality.toExponential(1),
-        "err",
-        e1.toExponential(1),
-        this.error.toExponential(1),
-        T.solves,
-      );
-    if (this.error < T.bad && this.move(length, T.short)) return true;
+    const affine = { g: point.s, gKappa: point.tau * point.kappa, share: 1 };
+    if (!(newton.solve(step, point, affine, PREDICTOR_ACCURACY) < USELESS_ERROR)) return false;
+    const sigma = (1 - this.stepLimit(1)) ** 3;
+    const length = this.correctRepeatedly(sigma, mu);
+    if (this.error < USELESS_ERROR && this.move(length, SHORT_STEP)) return true;
+    // The second-order term has misled: drop it, and lean towards the central path.
     this.centrality = this.scale(point);
     step.rescale(0);
-    length = this.correct(Math.max(sigma, T.safe), mu);
-    if (T.log) console.log("safe", length, this.error);
-    return this.error < T.bad && this.move(length, 1e-3);
+    const cautious = this.correct(Math.max(sigma, CAUTIOUS_SIGMA), mu);
+    return this.error < USELESS_ERROR && this.move(cautious, SHORTEST_STEP);
+  }
+
+  /** Each corrected step predicts the second-order term better than the last, for as long as the steps lengthen. */
+  private correctRepeatedly(sigma: number, mu: number): number {
+    const { step, trial: kept } = this;
+    let length = this.correct(sigma, mu);
+    for (let k = 0; k < EXTRA_CORRECTORS && length < LONG_STEP; k++) {
+      kept.move(step, 0, step);
+      step.rescale(Math.sqrt(Math.min(1, length + AMBITION)));
+      const longer = this.correct(sigma, mu);
+      if (!(longer > length)) {
+        step.move(kept, 0, kept);
+        break;
+      }
+      length = longer;
+    }
+    return length;
   }
 
   private correct(sigma: number, mu: number): number {
     const { point, step, g } = this;
     for (const kind of this.kinds) kind.correct(g, point, step, sigma * mu);
     const gKappa = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
-    this.error = this.newton.solve(step, point, { g, gKappa, share: 1 - sigma }, T.acc);
-    return T.frac * this.stepLimit(1 / T.frac);
+    this.error = this.newton.solve(step, point, { g, gKappa, share: 1 - sigma }, CORRECTOR_ACCURACY);
+    return TO_BOUNDARY * this.stepLimit(1 / TO_BOUNDARY);
   }
 
   private move(longest: number, shortest: number): boolean {
     const { point, trial } = this;
-    const needed = Math.min(T.beta, this.centrality / 2);
-    for (let length = longest; length > shortest; length *= T.back) {
+    const needed = Math.min(LEAST_CENTRALITY, this.centrality / 2);
+    for (let length = longest; length > shortest; length *= BACKTRACK) {
       trial.move(point, length, this.step);
       const centrality = this.scale(trial);
       if (!(centrality >= needed)) continue;

@@ -1,7 +1,6 @@
 import type { ConeProgram } from "../../src/conic/program.js";
 import { clamp, dot, maxNorm } from "../../src/linalg/vector.js";
 import type { Iterate } from "./iterate.js";
-import { T } from "./tune.js";
 
 /** How far an iterate is from each of the three answers, in relative terms. */
 export interface Errors {
@@ -42,27 +41,6 @@ export class Residuals {
     const primalError = subtractData(primal, primalTerms, b, -tau, clamp(maxNorm(x), this.bLeast * tau, tau));
     const dualError = subtractData(dual, dualTerms, c, tau, clamp(maxNorm(z), this.cLeast * tau, tau));
     const gap = this.gapError(point);
-    if (T.log)
-      console.log(
-        "  p",
-        primalError.toExponential(1),
-        "d",
-        dualError.toExponential(1),
-        "g",
-        gap.toExponential(1),
-        "inf",
-        infeasible.toExponential(1),
-        "unb",
-        unbounded.toExponential(1),
-        "tau",
-        tau.toExponential(1),
-        "kap",
-        point.kappa.toExponential(1),
-        "x",
-        maxNorm(x).toExponential(1),
-        "z",
-        maxNorm(z).toExponential(1),
-      );
     return { solved: Math.max(primalError, dualError, gap), infeasible, unbounded };
   }
 

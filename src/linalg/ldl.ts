@@ -4,7 +4,9 @@ import type { SparseMatrix } from "./sparse.js";
 
 const NONE = -1;
 
-export const G = { n1: 1e-15, n2: 1e-13, neg: 0, add: 1e-15, st: 0 };
+/** The rounding in a pivot, as a share of the sum of its terms, and a share that is safely clear of it. */
+const ROUNDING = 1e-15;
+const CLEAR_OF_ROUNDING = 1e-13;
 
 /**
  * A pivot d of row i with signs[i] d <= threshold becomes signs[i] replacement.
@@ -178,10 +180,10 @@ export class SparseLdl {
   private regularize(j: number, { signs, threshold, replacement, scales }: PivotRule): void {
     const row = this.pattern.order[j];
     const scale = scales ? scales[row] : 1;
-    this.diagonal[j] += signs[row] * (G.add * this.work[j] + G.st * scale);
+    this.diagonal[j] += signs[row] * ROUNDING * this.work[j];
     const size = signs[row] * this.diagonal[j];
-    if (size <= threshold * scale || size <= G.n1 * this.work[j]) {
-      this.diagonal[j] = signs[row] * Math.max(replacement * scale, G.n2 * this.work[j], -size * G.neg);
+    if (size <= threshold * scale || size <= ROUNDING * this.work[j]) {
+      this.diagonal[j] = signs[row] * Math.max(replacement * scale, CLEAR_OF_ROUNDING * this.work[j]);
     }
   }
 }
