@@ -7,6 +7,16 @@ export interface ProductVariable {
   readonly right: number;
 }
 
+/** Repeats proofs about a form on the user's own data. */
+export interface Confirmation {
+  /** The bound that v gives, where x is thought to attain it. */
+  bound(v: Float64Array, x: Float64Array): number;
+  /** Whether v excludes every point. */
+  exclusion(v: Float64Array): boolean;
+  /** Whether the objective falls without limit along a ray from the feasible point x, which stays feasible. */
+  escape(x: Float64Array, direction: Float64Array): boolean;
+}
+
 /** A problem rewritten to the separable form, together with the way back. */
 export interface Formulation {
   readonly form: SeparableForm;
@@ -18,11 +28,8 @@ export interface Formulation {
   restorePoint(x: Float64Array): Float64Array;
   /** One multiplier for each of the user's constraints, from those of the form's rows and bounds at the point x. */
   restoreMultipliers(v: Float64Array, x: Float64Array): Float64Array;
-  /**
-   * Present when the rewrite may lose accuracy, so that a bound on the form proves nothing by itself:
-   * the bound that v gives on the user's own data.
-   */
-  confirmBound?(v: Float64Array, x: Float64Array): number;
+  /** Present when the rewrite may lose accuracy, so that a proof about the form proves nothing by itself. */
+  readonly confirm?: Confirmation | undefined;
 }
 
 /** A form that is the user's problem as it stands. */

@@ -1,11 +1,13 @@
 import { interruption, type Steps } from "../base/steps.js";
+import { measureQuadratic } from "../quadratic/measure.js";
 import { solveOneRow } from "../quadratic/one-row/solve.js";
+import type { QuadraticRewrite } from "../quadratic/rewrite.js";
 import { Evidence } from "../recover/evidence.js";
 import { Recovery } from "../recover/recovery.js";
 import type { Context } from "../relax/context.js";
 import { search } from "../search/search.js";
 import { type Guarantee, guaranteeOf } from "../theorems/guarantee.js";
-import type { OneRowStage, Plan } from "./plan.js";
+import type { Plan } from "./plan.js";
 import { type Shortfall, solveRoot, tryEscape } from "./root.js";
 
 export interface Outcome {
@@ -22,12 +24,18 @@ export function* optimize(plan: Plan, context: Context): Steps<Outcome> {
   let last: { readonly shortfall: Shortfall; readonly recovery: Recovery } | undefined;
   for (const stage of plan.stages()) {
     if (stage.kind === "one-row") {
-      const guarantee = context.tuned === "never" ? null : yield* solveTuned(stage, evidence, context);
+      const guarantee = context.tuned === "never" ? null : yield* solveTuned(stage.rewrite, evidence, context);
       if (evidence.isSettled) return { evidence, guarantee, reason: null, nodes: 0 };
     } else {
       const recovery = new Recovery(stage.formulation, evidence, context.budget);
       const shortfall = yield* solveRoot(recovery, context);
-      if (!shortfall) return { evidence, guarantee: explain(recovery), reason: null, nodes: 0 };
+      if (!shortfall)
+        return {
+          evidence,
+          guarantee: evidence.verdict === "optimal" ? explain(recovery) : null,
+          reason: null,
+          nodes: 0,
+        };
       last = { shortfall, recovery };
     }
     const stop = interruption(context.budget);
@@ -41,17 +49,24 @@ export function* optimize(plan: Plan, context: Context): Steps<Outcome> {
   return { evidence, guarantee: null, reason: evidence.isSettled ? null : why, nodes };
 }
 
-function explain({ evidence, formulation, best }: Recovery): Guarantee | null {
-  return evidence.verdict === "optimal" ? guaranteeOf(formulation, best) : null;
+function explain({ evidence, formulation, best, statedBound: { v, bound } }: Recovery): Guarantee | null {
+  const exact = best && evidence.closesGap(bound);
+  return guaranteeOf(formulation, exact ? { x: best.x, v } : undefined);
 }
 
-function* solveTuned(stage: OneRowStage, evidence: Evidence, context: Context): Steps<Guarantee | null> {
+function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Context): Steps<Guarantee | null> {
   const started = performance.now();
-  const found = yield* solveOneRow(stage.problem, context);
+  const found = yield* solveOneRow(rewrite.problem, context);
   if (found) {
-    const { x, multiplier, bound } = found;
-    evidence.offerBound(bound);
-    evidence.offerPoint({ x: stage.restorePoint(x), multipliers: () => stage.restoreMultipliers(multiplier, x) });
+    const { x } = found;
+    const v = Float64Array.of(found.multiplier);
+    const restored = rewrite.restorePoint(x);
+    evidence.offerBound(found.bound - rewrite.allowance(v, x));
+    evidence.offerPoint({
+      x: restored,
+      size: measureQuadratic(rewrite.problem.objective, x).size,
+      multipliers: () => rewrite.restoreMultipliers(v, x),
+    });
   }
   context.attempts.push({
     backend: "dual",

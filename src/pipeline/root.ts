@@ -117,10 +117,10 @@ function* probeFeasibility(recovery: Recovery, method: Method): Steps<void> {
     if (recovery.offerExclusion(point.v)) return;
     yield* recovery.restore(point.x, new Float64Array(point.v.length));
   }
-  if (!recovery.implied && !recovery.formulation.confirmBound) recovery.evidence.offerBound(Infinity);
+  if (!recovery.implied && !recovery.formulation.confirm) recovery.evidence.offerBound(Infinity);
 }
 
 export function* tryEscape(recovery: Recovery, ray: Float64Array | undefined): Steps<void> {
-  const { evidence, formulation } = recovery;
-  if (evidence.bound === -Infinity && !evidence.escape && !formulation.confirmBound) yield* findEscape(recovery, ray);
+  const { evidence } = recovery;
+  if (evidence.bound === -Infinity && !evidence.escape) yield* findEscape(recovery, ray);
 }

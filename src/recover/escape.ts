@@ -107,12 +107,13 @@ function offerEscape(recovery: Recovery, point: Float64Array, direction: Float64
   const start = withLinksMet(form, point);
   const path = escapingPath(form, start, direction);
   const from = path && evidence.verify(recovery.candidate(start));
-  if (!path || !from) return false;
+  if (!path || !from || formulation.confirm?.escape(start, direction) === false) return false;
   const below = from.objective - Math.max(Math.abs(from.objective), Number.MIN_VALUE);
   for (let t = 1; t < 1e300; t *= 1 + Math.sqrt(t)) {
     const far = evidence.verify({ ...recovery.candidate(path(t)), remote: false });
     if (!far || !(far.objective < Math.min(from.objective, t < 1e100 ? below : Infinity))) continue;
-    evidence.escape = { from, direction: formulation.restorePoint(direction) };
+    const ahead = formulation.restorePoint(start.map((value, j) => value + t * direction[j]));
+    evidence.escape = { from, direction: ahead.map((value, j) => (value - from.x[j]) / t) };
     return true;
   }
   return false;

@@ -81,6 +81,10 @@ export class Evidence {
     return Math.abs(incumbent.objective - this.bound) <= fraction * this.allowedGap(incumbent);
   }
 
+  closesGap(bound: number): boolean {
+    return this.incumbent !== undefined && this.incumbent.objective - bound <= this.allowedGap(this.incumbent);
+  }
+
   offerBound(bound: number): void {
     if (bound > this.bound) this.bound = bound;
   }

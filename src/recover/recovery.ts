@@ -1,6 +1,6 @@
 import { type Budget, interruption, type Steps } from "../base/steps.js";
 import { dualBound, withValidSigns } from "../dual/bound.js";
-import { purifiedBound } from "../dual/purify.js";
+import { type Priced, purifiedBound } from "../dual/purify.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
 import { type Box, domainBox, type RelaxedPoint, type SeparableForm } from "../model/form.js";
 import type { Formulation } from "../model/formulation.js";
@@ -26,6 +26,8 @@ export class Recovery {
   readonly feasiblePoints: Float64Array[] = [];
   /** The point of the form behind the incumbent, if it came from here. */
   best: { readonly x: Float64Array; readonly v: Float64Array } | undefined;
+  /** The best bound that owes nothing to implied bounds on the variables, of which the theorems do not know. */
+  statedBound: Priced = { v: new Float64Array(), bound: -Infinity };
   private lazyPolisher: Polisher | undefined;
   private lazySurvey: { readonly implied: Box | undefined; scales: Scales; readonly reach: number } | undefined;
   private scattered = 0;
@@ -71,10 +73,10 @@ export class Recovery {
     const polished = yield* this.improve(repair(form, point), v);
     let best = -Infinity;
     for (const multipliers of [polished.v, v, v.map(() => 0)]) {
-      for (const box of this.implied ? [form.box, this.implied] : [form.box]) {
+      for (const box of this.implied && !this.formulation.confirm ? [form.box, this.implied] : [form.box]) {
         if (evidence.isWithin(SHARP)) return best;
         const priced = purifiedBound({ ...form, box }, multipliers);
-        this.offerBound(priced.bound, priced.v, polished.x);
+        this.offerBound(priced.bound, priced.v, polished.x, box === form.box);
         best = Math.max(best, priced.bound);
       }
     }
@@ -113,10 +115,13 @@ export class Recovery {
 
   offerExclusion(guess: Float64Array): boolean {
     const { form, formulation, evidence } = this;
-    const v = exclusionFrom({ ...form, box: this.implied ?? form.box }, guess, this.scales);
-    if (!v || formulation.confirmBound) return false;
+    const v = exclusionFrom({ ...form, box: (!formulation.confirm && this.implied) || form.box }, guess, this.scales);
+    if (!v || formulation.confirm?.exclusion(v) === false) return false;
     evidence.offerBound(Infinity);
-    evidence.exclusion = formulation.restoreMultipliers(v, new Float64Array(form.size).fill(Number.NaN));
+    // Multipliers that need a point to be restored have no meaning here.
+    const nowhere = new Float64Array(form.size).fill(Number.NaN);
+    const finite = (restored: Float64Array) => (restored.every(Number.isFinite) ? restored : undefined);
+    evidence.exclusion = finite(formulation.restoreMultipliers(v, nowhere));
     return true;
   }
 
@@ -139,9 +144,10 @@ export class Recovery {
     };
   }
 
-  private offerBound(bound: number, v: Float64Array, x: Float64Array): void {
+  private offerBound(bound: number, v: Float64Array, x: Float64Array, stated = true): void {
     const { evidence, formulation } = this;
-    if (bound > evidence.bound) evidence.offerBound(formulation.confirmBound?.(v, x) ?? bound);
+    if (bound > evidence.bound) evidence.offerBound(formulation.confirm?.bound(v, x) ?? bound);
+    if (stated && bound > this.statedBound.bound) this.statedBound = { v, bound };
   }
 
   /** Offers the feasible point nearest to another, if the shortest steps onto the rows find it. */

@@ -216,3 +216,8 @@ export function isSquare(atom: Atom): atom is Power & { readonly exponent: 2 } {
 export function isEven(power: Power): boolean {
   return power.absolute || power.exponent % 2 === 0;
 }
+
+/** The value of an affine sum in the user's variables. */
+export function affineValue(sum: Sum, x: Float64Array): number {
+  return [...sum.terms].reduce((value, [{ id }, weight]) => value + weight * x[id], sum.constant);
+}

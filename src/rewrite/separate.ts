@@ -34,7 +34,10 @@ export function separate(statement: Statement, tightened = false): Formulation {
       return link ? `the definition of ${variableName(link.variable)}` : "an identity";
     },
     restorePoint: (x) => x.slice(0, names.length),
-    restoreMultipliers: (v, x) => constraintMultipliers(statement, v, boundSlopes(form, v, x)),
+    restoreMultipliers(v, x) {
+      const own = Float64Array.from(statement.rows, ({ factor }, l) => v[l] * (factor?.(x) ?? 1));
+      return constraintMultipliers(statement, own, boundSlopes(form, v, x));
+    },
   };
 }
 

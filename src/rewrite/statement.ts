@@ -11,6 +11,8 @@ export interface SumRow extends Range {
 /** A constraint that is a row, with its position among the user's constraints. */
 export interface StatedRow extends SumRow {
   readonly constraint: number;
+  /** If the row is a rewrite of the constraint: the ratio of their multipliers at a point. */
+  readonly factor?: (x: Float64Array) => number;
 }
 
 /** A constraint on scale * (one variable), read as bounds on the variable. */
