@@ -11,10 +11,11 @@ export interface EmittedDual {
   readonly value: Affine;
   /** y, one for each row of the program. */
   readonly multipliers: Affine[];
-  /** The program's point, from the multipliers of the finished builder's rows when it has minimized `-value`. */
-  point(builtMultipliers: Float64Array): Float64Array;
-  /** The program's ray, from a certificate that the finished builder's rows are infeasible. */
-  ray(builtCertificate: Float64Array): Float64Array;
+  /**
+   * The program's point times `weight`, from the multipliers of the finished builder's rows, where `weight` is the
+   * multiplier of `value` there: 1 if `-value` was minimized, and 0 in a certificate of infeasibility, which gives a ray.
+   */
+  point(builtMultipliers: Float64Array, weight: number): Float64Array;
 }
 
 /** Equation `column` of A'y + cost = 0 is solved for y[row], whose coefficient in it is `value`. */
@@ -47,9 +48,9 @@ export function emitDual(cones: ConeBuilder, program: ConeProgram, cost: readonl
   const handles = blocks.map((block) => requireDualCone(cones, block, y.slice(block.first, block.first + block.size)));
 
   /** The multipliers of the equations are entries of x; those of the cones give the slack b - Ax, hence the rest. */
-  const recover = (built: Float64Array, rightSide: Float64Array) => {
+  const point = (built: Float64Array, weight: number) => {
     const x = Float64Array.from(equations, (handle) => (handle ? built[cones.rowOf(handle)] : 0));
-    const product = rightSide.slice();
+    const product = b.map((side) => weight * side);
     blocks.forEach((block, k) => {
       const first = cones.rowOf(handles[k]);
       const slack = slackOf(block, built.subarray(first, first + block.size));
@@ -57,26 +58,25 @@ export function emitDual(cones: ConeBuilder, program: ConeProgram, cost: readonl
     });
     return substituteBack(A, pivots, x, product);
   };
-  return {
-    value: scaled(combine(y, b), -1),
-    multipliers: y,
-    point: (built) => recover(built, b),
-    ray: (built) => recover(built, new Float64Array(b.length)),
-  };
+  return { value: scaled(combine(y, b), -1), multipliers: y, point };
 }
 
 /** The dual as a minimization, whose optimum is minus that of `program`, and the way back from its solution. */
 export function dualize(program: ConeProgram): { program: ConeProgram; restore(solution: ConeSolution): ConeSolution } {
   const cones = new ConeBuilder();
-  const { value, multipliers, point, ray } = emitDual(cones, program, Array.from(program.c, constant));
+  const { value, multipliers, point } = emitDual(cones, program, Array.from(program.c, constant));
   const restore = (solution: ConeSolution): ConeSolution => {
     const { iterations } = solution;
     switch (solution.status) {
       case "solved":
       case "stopped":
-        return { ...solution, x: point(solution.y), y: Float64Array.from(multipliers, (e) => valueAt(e, solution.x)) };
+        return {
+          ...solution,
+          x: point(solution.y, 1),
+          y: Float64Array.from(multipliers, (e) => valueAt(e, solution.x)),
+        };
       case "infeasible":
-        return { status: "unbounded", iterations, x: solution.y && ray(solution.y) };
+        return { status: "unbounded", iterations, x: solution.y && point(solution.y, 0) };
       case "unbounded": {
         const { x } = solution;
         const y = x && Float64Array.from(multipliers, (e) => valueAt({ ...e, constant: 0 }, x));

@@ -1,6 +1,7 @@
 import type { ConvexFunction } from "../functions/types.js";
+import type { Range } from "../linalg/range.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
-import { type Block, functionAt, type Range, type SeparableForm, variableAt } from "../model/form.js";
+import { type Block, functionAt, type SeparableForm, variableAt } from "../model/form.js";
 
 /*
  * The dual function, from which every bound comes. With a_j = alpha_0j + sum v_l alpha_lj and

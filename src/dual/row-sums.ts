@@ -1,5 +1,6 @@
 import type { ConvexFunction } from "../functions/types.js";
-import { LINEAR, type Range, type SeparableForm } from "../model/form.js";
+import type { Range } from "../linalg/range.js";
+import { LINEAR, type SeparableForm } from "../model/form.js";
 
 /** The one row of a form at the minimizers of the Lagrangian. */
 export interface RowSums {

@@ -1,5 +1,5 @@
 import { LimitError, ParseError, placeOf, UnsupportedError } from "../base/errors.js";
-import type { Range } from "../model/form.js";
+import type { Range } from "../linalg/range.js";
 import { MOST_WORDS } from "./spelling.js";
 
 /** A word of model text or of an LP file. `text` is its plain spelling, and `at` to `end` its place in the source. */

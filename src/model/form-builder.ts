@@ -1,5 +1,6 @@
 import type { ConvexFunction, VectorFunction } from "../functions/types.js";
-import { type Block, LINEAR, type Link, type Range, type Row, type SeparableForm, type Terms } from "./form.js";
+import type { Range } from "../linalg/range.js";
+import { type Block, LINEAR, type Link, type Row, type SeparableForm, type Terms } from "./form.js";
 
 /** The coefficients of a variable and of its function in one row. */
 export interface Entry {

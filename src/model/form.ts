@@ -1,4 +1,5 @@
 import type { ConvexFunction, VectorFunction } from "../functions/types.js";
+import { type Range, WHOLE_LINE } from "../linalg/range.js";
 
 /**
  * The sum over entries k of linear[k] * x_j + nonlinear[k] * f_j, where j = index[k] and f_j is the value of the
@@ -10,11 +11,6 @@ export interface Terms {
   readonly linear: Float64Array;
   /** Zero for a variable that has no function. */
   readonly nonlinear: Float64Array;
-}
-
-export interface Range {
-  readonly lower: number;
-  readonly upper: number;
 }
 
 export interface Row extends Terms, Range {}
@@ -94,6 +90,10 @@ export function variableAt(terms: Terms, entry: number): number {
 export function functionAt(form: SeparableForm, variable: number): ConvexFunction | undefined {
   const position = form.functionOf[variable];
   return position === LINEAR ? undefined : form.functions[position];
+}
+
+export function boundsOf({ box }: Pick<SeparableForm, "box">, variable: number): Range {
+  return box ? { lower: box.lower[variable], upper: box.upper[variable] } : WHOLE_LINE;
 }
 
 export function freeBox(size: number): Box {

@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { checkFields, expected, isVector, numberFrom, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
-import type { Box, Range } from "./form.js";
+import type { Range } from "../linalg/range.js";
+import type { Box } from "./form.js";
 import type { Sense } from "./problem.js";
 
 /** The sides of a row. At least one is needed; equal ones make an equality. */

@@ -1,6 +1,7 @@
+import type { Range } from "../linalg/range.js";
 import type { SymmetricMatrix } from "../linalg/symmetric.js";
 import type { Constraint, Expression } from "./expression.js";
-import type { Box, Range, SeparableForm } from "./form.js";
+import type { Box, SeparableForm } from "./form.js";
 
 export type Sense = "minimize" | "maximize";
 

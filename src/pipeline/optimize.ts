@@ -4,49 +4,54 @@ import { solveOneRow } from "../quadratic/one-row/solve.js";
 import type { QuadraticRewrite } from "../quadratic/rewrite.js";
 import { Evidence } from "../recover/evidence.js";
 import { Recovery } from "../recover/recovery.js";
+import type { Tally } from "../recover/tally.js";
 import type { Context } from "../relax/context.js";
 import { search } from "../search/search.js";
 import { type Guarantee, guaranteeOf } from "../theorems/guarantee.js";
 import type { Plan } from "./plan.js";
 import { type Shortfall, solveRoot, tryEscape } from "./root.js";
 
-export interface Outcome {
-  readonly evidence: Evidence;
+export interface Outcome<Kept extends Tally = Tally> {
+  readonly evidence: Kept;
   readonly guarantee: Guarantee | null;
   /** Why the evidence does not settle the problem; null if it does. */
   readonly reason: string | null;
   readonly nodes: number;
+  /** When the first relaxation was ready, on the clock of `performance.now()`. */
+  readonly built: number;
 }
 
 /** Tries each stage of a plan, then searches while a gap remains. */
-export function* optimize(plan: Plan, context: Context): Steps<Outcome> {
+export function* optimize(plan: Plan, context: Context): Steps<Outcome<Evidence>> {
   const evidence = new Evidence(plan.original, context.tolerance);
+  let built: number | undefined;
+  const end = (reason: string | null, guarantee: Guarantee | null = null, nodes = 0) => ({
+    evidence,
+    guarantee,
+    reason,
+    nodes,
+    built: built ?? performance.now(),
+  });
   let last: { readonly shortfall: Shortfall; readonly recovery: Recovery } | undefined;
   for (const stage of plan.stages()) {
+    built ??= performance.now();
     if (stage.kind === "one-row") {
-      const guarantee = context.tuned === "never" ? null : yield* solveTuned(stage.rewrite, evidence, context);
-      if (evidence.isSettled) return { evidence, guarantee, reason: null, nodes: 0 };
+      if (context.tuned !== "never") yield* solveTuned(stage.rewrite, evidence, context);
+      if (evidence.isSettled) return end(null, "Proposition 2.2");
     } else {
       const recovery = new Recovery(stage.formulation, evidence, context.budget);
       const shortfall = yield* solveRoot(recovery, context);
-      if (!shortfall)
-        return {
-          evidence,
-          guarantee: evidence.verdict === "optimal" ? explain(recovery) : null,
-          reason: null,
-          nodes: 0,
-        };
+      if (!shortfall) return end(null, evidence.verdict === "optimal" ? explain(recovery) : null);
       last = { shortfall, recovery };
     }
     const stop = interruption(context.budget);
-    if (stop) return { evidence, guarantee: null, reason: stop, nodes: 0 };
+    if (stop) return end(stop);
   }
-  if (last?.shortfall.failed) return { evidence, guarantee: null, reason: last.shortfall.reason, nodes: 0 };
+  if (last?.shortfall.failed) return end(last.shortfall.reason);
   const known = evidence.incumbent;
   const { nodes, reason } = yield* search(new Recovery(plan.forSearch(), evidence, context.budget), context);
   if (last && !known && evidence.incumbent) yield* tryEscape(last.recovery, undefined);
-  const why = [last?.shortfall.reason, reason].filter(Boolean).join(", and ");
-  return { evidence, guarantee: null, reason: evidence.isSettled ? null : why, nodes };
+  return end(evidence.isSettled ? null : [last?.shortfall.reason, reason].filter(Boolean).join(", and "), null, nodes);
 }
 
 function explain({ evidence, formulation, best, statedBound: { v, bound } }: Recovery): Guarantee | null {
@@ -54,7 +59,7 @@ function explain({ evidence, formulation, best, statedBound: { v, bound } }: Rec
   return guaranteeOf(formulation, exact ? { x: best.x, v } : undefined);
 }
 
-function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Context): Steps<Guarantee | null> {
+function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Context): Steps<void> {
   const started = performance.now();
   const found = yield* solveOneRow(rewrite.problem, context);
   if (found) {
@@ -75,5 +80,4 @@ function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Con
     iterations: found?.iterations ?? 0,
     seconds: (performance.now() - started) / 1000,
   });
-  return "Proposition 2.2";
 }

@@ -1,4 +1,5 @@
-import { type Box, functionAt, type Range, type SeparableForm } from "../model/form.js";
+import type { Range } from "../linalg/range.js";
+import { type Box, functionAt, type SeparableForm } from "../model/form.js";
 import type { Linearization, Units } from "./linearization.js";
 
 /** A constraint further away than this, in scaled units, is not taken for active whatever its multiplier. */

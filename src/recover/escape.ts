@@ -1,5 +1,6 @@
 import { interruption, type Steps } from "../base/steps.js";
 import { minimizer } from "../dual/bound.js";
+import { recessionOf, WHOLE_LINE } from "../linalg/range.js";
 import { maxNorm } from "../linalg/vector.js";
 import { domainBox, freeBox, functionAt, LINEAR, type Row, type SeparableForm, variableAt } from "../model/form.js";
 import { withLinksMet } from "../model/links.js";
@@ -84,16 +85,13 @@ function* someVariant(recovery: Recovery, rough: Float64Array, proves: (d: Float
 function recessionForm(form: SeparableForm, direction: Float64Array): SeparableForm {
   const bounds = domainBox(form);
   const box = freeBox(form.size);
-  const zeroIfFinite = (side: number) => (Number.isFinite(side) ? 0 : side);
   direction.forEach((d, j) => {
-    box.lower[j] = d === 0 ? 0 : zeroIfFinite(bounds.lower[j]);
-    box.upper[j] = d === 0 ? 0 : zeroIfFinite(bounds.upper[j]);
+    const range = d === 0 ? { lower: 0, upper: 0 } : recessionOf({ lower: bounds.lower[j], upper: bounds.upper[j] });
+    [box.lower[j], box.upper[j]] = [range.lower, range.upper];
   });
   const rows = form.rows.map((row): Row => {
     const curved = row.nonlinear.some((beta, k) => beta !== 0 && direction[variableAt(row, k)] !== 0);
-    const range = curved
-      ? { lower: -Infinity, upper: Infinity }
-      : { lower: zeroIfFinite(row.lower), upper: zeroIfFinite(row.upper) };
+    const range = curved ? WHOLE_LINE : recessionOf(row);
     return { ...row, nonlinear: new Float64Array(row.linear.length), ...range };
   });
   const functionOf = new Int32Array(form.size).fill(LINEAR);

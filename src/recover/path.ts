@@ -1,5 +1,6 @@
+import type { Range } from "../linalg/range.js";
 import { columnReader } from "../model/columns.js";
-import { functionAt, type Range, type SeparableForm, type Terms, variableAt } from "../model/form.js";
+import { functionAt, type SeparableForm, type Terms, variableAt } from "../model/form.js";
 import { withLinksMet } from "../model/links.js";
 import { levelsAt, measureTerms } from "../model/measure.js";
 import {

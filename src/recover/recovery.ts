@@ -8,10 +8,11 @@ import { withLinksMet } from "../model/links.js";
 import { levelsAt, measureTerms } from "../model/measure.js";
 import { guessScales, type Scales } from "../relax/scales.js";
 import { tighten } from "../relax/tighten.js";
-import type { Candidate, Evidence } from "./evidence.js";
+import type { Evidence } from "./evidence.js";
 import { exclusionFrom } from "./infeasibility.js";
 import { Polisher } from "./polish.js";
 import { repair } from "./repair.js";
+import type { Candidate } from "./tally.js";
 
 /** An answer within this fraction of the tolerance gains nothing from a polish. */
 export const SHARP = 1e-2;

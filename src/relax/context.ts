@@ -21,6 +21,12 @@ export interface Standing {
   readonly nodes: number;
 }
 
+/**
+ * What a backend is wanted for: a linear program, one with cones, one whose answer gets no polish, many small ones in
+ * a row, or a check that must not depend on the user's choice.
+ */
+export type Work = "linear" | "conic" | "precise" | "repeated" | "native";
+
 /** What a solve may use, and where it reports. */
 export interface Context {
   readonly tolerance: number;
@@ -29,8 +35,8 @@ export interface Context {
   readonly nodeLimit: number;
   /** Whether the tuned methods may be used: where they pay, never, or as the only ones. */
   readonly tuned: "auto" | "never" | "only";
-  /** The backends to try, in turn. Many small programs in a row may go to other ones than a single program. */
-  engines(work: { readonly linear: boolean; readonly repeated: boolean }): readonly Engine[];
+  /** The backends to try, in turn. */
+  engines(work: Work): readonly Engine[];
   readonly attempts: Attempt[];
   report(standing: Standing): void;
 }
@@ -48,6 +54,8 @@ export function methodsFor(form: SeparableForm, context: Context, repeated = fal
   const suitsDual =
     tuned === "auto" && form.blocks.length === 0 && (m <= FEW_ROWS || (form.size + m) * m * m <= SMALL_STEP);
   const linear = form.functions.every((f) => f.polyhedral) && form.blocks.every((block) => block.function.polyhedral);
-  const conic = context.engines({ linear, repeated }).map((engine) => conicMethod(engine, tolerance));
+  const conic = context
+    .engines(repeated ? "repeated" : linear ? "linear" : "conic")
+    .map((engine) => conicMethod(engine, tolerance));
   return suitsDual ? [dual, ...conic] : conic;
 }

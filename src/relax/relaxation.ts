@@ -4,11 +4,11 @@ import type { ConePoint, ConeSolution } from "../conic/backend.js";
 import { ConeBuilder, type RowHandle } from "../conic/builder.js";
 import type { ConeProgram } from "../conic/program.js";
 import type { ConvexFunction } from "../functions/types.js";
+import type { Range } from "../linalg/range.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
 import {
   domainBox,
   functionAt,
-  type Range,
   type RelaxedOutcome,
   type RelaxedPoint,
   type SeparableForm,

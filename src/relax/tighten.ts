@@ -1,16 +1,9 @@
 import { minimizer, ROUNDING } from "../dual/bound.js";
 import type { ConvexFunction } from "../functions/types.js";
+import type { Range } from "../linalg/range.js";
 import { bracket, narrow } from "../linalg/roots.js";
 import { clamp } from "../linalg/vector.js";
-import {
-  type Block,
-  type Box,
-  functionAt,
-  type Range,
-  type Row,
-  type SeparableForm,
-  variableAt,
-} from "../model/form.js";
+import { type Block, type Box, functionAt, type Row, type SeparableForm, variableAt } from "../model/form.js";
 
 /** A sweep that narrows no interval by this fraction is the last. */
 const WORTHWHILE = 0.02;
@@ -38,7 +31,7 @@ export function tighten(form: SeparableForm, rows: readonly Row[], box: Box, swe
 }
 
 /** a t + u f(t), or its limit at an end of the domain. */
-function termAt(f: ConvexFunction | undefined, a: number, u: number, t: number): number {
+export function termAt(f: ConvexFunction | undefined, a: number, u: number, t: number): number {
   if (!f || u === 0) return a === 0 ? 0 : a * t;
   if (Number.isFinite(t)) return a * t + u * f.value(t);
   const end = t > 0 ? f.right : f.left;

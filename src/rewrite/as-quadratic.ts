@@ -1,9 +1,9 @@
 import { fn } from "../functions/catalogue.js";
+import type { Range } from "../linalg/range.js";
 import { fromTriplets } from "../linalg/sparse.js";
 import { forEachEntry, multiply, type SymmetricMatrix, toDense } from "../linalg/symmetric.js";
 import { addScaled } from "../linalg/vector.js";
 import type { Expression } from "../model/expression.js";
-import type { Range } from "../model/form.js";
 import type { ExpressionProblem, Quadratic, QuadraticProblem, QuadraticRow } from "../model/problem.js";
 import { type QuadraticRewrite, unchanged } from "../quadratic/rewrite.js";
 import { type Atom, affineValue, baseOf, isSquare, Sum, sumOf } from "./algebra.js";

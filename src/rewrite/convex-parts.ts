@@ -1,11 +1,9 @@
 import { minimizer } from "../dual/bound.js";
 import { fn } from "../functions/catalogue.js";
 import type { ConvexFunction } from "../functions/types.js";
-import type { Range } from "../model/form.js";
+import { productRange, type Range, WHOLE_LINE } from "../linalg/range.js";
 import { type Algebra, type Applied, type Atom, isEven, isSquare, type Power, Sum, type Variable } from "./algebra.js";
 import { unsupported } from "./normalize.js";
-
-const WHOLE_LINE: Range = { lower: -Infinity, upper: Infinity };
 
 type PowerFamily = "absPower" | "power" | "negPower" | "positivePower";
 
@@ -129,10 +127,4 @@ export class ConvexParts {
     const limit = (t: number) => (t <= f.left.at ? f.left.value : t >= f.right.at ? f.right.value : f.value(t));
     return { lower: limit(minimizer(f, 0, 1, lower, upper)), upper: Math.max(limit(lower), limit(upper)) };
   }
-}
-
-export function productRange(a: Range, b: Range): Range {
-  // Zero times an infinite end is zero: the end is never reached.
-  const corners = [a.lower * b.lower, a.lower * b.upper, a.upper * b.lower, a.upper * b.upper].map((c) => c || 0);
-  return { lower: Math.min(...corners), upper: Math.max(...corners) };
 }

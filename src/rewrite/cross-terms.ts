@@ -1,6 +1,6 @@
 import { connectedGroups } from "../linalg/components.js";
 import { symmetricEigen } from "../linalg/eigen.js";
-import type { Range } from "../model/form.js";
+import type { Range } from "../linalg/range.js";
 import { type Algebra, type Atom, directionOf, Sum, type Variable } from "./algebra.js";
 import { raise } from "./powers.js";
 import { factorsOf, multiplyOut, type QuadraticForm, type Square, variablesIn } from "./squares.js";

@@ -1,9 +1,9 @@
-import type { Range } from "../model/form.js";
+import { intersect, type Range } from "../linalg/range.js";
 import type { Atom, Joint, Power, Sum, Variable } from "./algebra.js";
 import { ConvexParts } from "./convex-parts.js";
 import { CrossTerms } from "./cross-terms.js";
 import { growthIdentities, jointIdentity } from "./identities.js";
-import { dividedRange, intersect, type Statement, type SumRow, withoutConstant } from "./statement.js";
+import { dividedRange, type Statement, type SumRow, withoutConstant } from "./statement.js";
 
 /** A statement whose sums hold only variables and convex functions, and in its identities products of variables. */
 export interface Lowered {

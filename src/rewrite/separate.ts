@@ -1,12 +1,13 @@
 import { pricesAt } from "../dual/bound.js";
-import { functionAt, type Range, type SeparableForm } from "../model/form.js";
+import { intersect, type Range } from "../linalg/range.js";
+import { functionAt, type SeparableForm } from "../model/form.js";
 import { type Entries, type Entry, FormBuilder } from "../model/form-builder.js";
 import type { Formulation, ProductVariable } from "../model/formulation.js";
 import { type Applied, type Atom, type Joint, type Product, Sum, type Variable } from "./algebra.js";
 import { describe, describeSum } from "./describe.js";
 import { type Grouping, groupFunctions } from "./grouping.js";
 import { type Lowered, lower } from "./lowering.js";
-import { constraintMultipliers, constraintName, intersect, type Statement } from "./statement.js";
+import { constraintMultipliers, constraintName, type Statement } from "./statement.js";
 
 /**
  * Rewrites a problem to the separable form. The user's variables come first, and so do the rows of the statement.

@@ -1,4 +1,4 @@
-import type { Range } from "../model/form.js";
+import { intersect, type Range } from "../linalg/range.js";
 import type { ExpressionProblem } from "../model/problem.js";
 import type { Algebra, Sum, Variable } from "./algebra.js";
 import { Normalizer } from "./normalize.js";
@@ -34,8 +34,10 @@ export interface Statement {
   readonly ranges: readonly Range[];
 }
 
-export function stateProblem(problem: ExpressionProblem): Statement {
-  const normalizer = new Normalizer(problem.variables, problem.source);
+export function stateProblem(
+  problem: ExpressionProblem,
+  normalizer = new Normalizer(problem.variables, problem.source),
+): Statement {
   const objective = normalizer.normalize(problem.objective).times(problem.sense === "maximize" ? -1 : 1);
   const rows: StatedRow[] = [];
   const bounds: StatedBound[] = [];
@@ -68,10 +70,6 @@ export function dividedRange({ lower, upper }: Range, scale: number): Range {
   return scale > 0
     ? { lower: lower / scale + 0, upper: upper / scale + 0 }
     : dividedRange({ lower: -upper, upper: -lower }, -scale);
-}
-
-export function intersect(a: Range, b: Range): Range {
-  return { lower: Math.max(a.lower, b.lower), upper: Math.min(a.upper, b.upper) };
 }
 
 /**

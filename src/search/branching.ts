@@ -1,6 +1,6 @@
 import { pricesAt } from "../dual/bound.js";
 import { clamp } from "../linalg/vector.js";
-import { type Box, functionAt, type RelaxedPoint, type SeparableForm, variableAt } from "../model/form.js";
+import { type Box, functionAt, type RelaxedPoint, type SeparableForm } from "../model/form.js";
 import type { Formulation } from "../model/formulation.js";
 import { secantOf } from "../relax/relaxation.js";
 import type { Scales } from "../relax/scales.js";
@@ -20,18 +20,6 @@ const IDLE_WEIGHT = 1e-6;
 export interface Split {
   readonly variable: number;
   readonly at: number;
-}
-
-/** The variables whose level some row, or the objective, would like to be above their function. */
-export function concaveVariables(form: SeparableForm): number[] {
-  const found = new Set<number>();
-  for (const terms of [{ ...form.objective, lower: -Infinity, upper: 0 }, ...form.rows]) {
-    terms.nonlinear.forEach((beta, k) => {
-      const wantsMore = beta < 0 ? terms.upper < Infinity : beta > 0 && terms.lower > -Infinity;
-      if (wantsMore && functionAt(form, variableAt(terms, k))) found.add(variableAt(terms, k));
-    });
-  }
-  return [...found].sort((a, b) => a - b);
 }
 
 export function lacksSecant(form: SeparableForm, box: Box, j: number): boolean {

@@ -1,13 +1,14 @@
 import { interruption, type Steps } from "../base/steps.js";
 import { purifiedBound } from "../dual/purify.js";
-import { type Box, copyBox, type RelaxedPoint, type SeparableForm } from "../model/form.js";
+import { type Box, copyBox, functionAt, type RelaxedPoint, type SeparableForm } from "../model/form.js";
 import { Polisher } from "../recover/polish.js";
 import type { Recovery } from "../recover/recovery.js";
 import { repair } from "../recover/repair.js";
 import { type Context, methodsFor } from "../relax/context.js";
 import { tighten } from "../relax/tighten.js";
+import { concaveLevels } from "../theorems/convexity.js";
 import { type Bounded, Bounder } from "./bounding.js";
-import { Brancher, concaveVariables, lacksSecant, type Split } from "./branching.js";
+import { Brancher, lacksSecant, type Split } from "./branching.js";
 import { Frontier, type Node } from "./frontier.js";
 import { cutoffRow, formOn, lagrangianRow } from "./node-form.js";
 import { probe } from "./probing.js";
@@ -66,7 +67,7 @@ class Search {
     this.bounder = new Bounder(methodsFor(formOn(formulation, implied), context, true), scales);
     this.brancher = new Brancher(formulation, scales);
     const factors = formulation.products.flatMap(({ left, right }) => [left, right]);
-    this.splittable = [...new Set([...factors, ...concaveVariables(form)])];
+    this.splittable = [...new Set([...factors, ...[...concaveLevels(form)].filter((j) => functionAt(form, j))])];
   }
 
   *run(): Steps<SearchOutcome> {

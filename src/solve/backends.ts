@@ -4,10 +4,12 @@ import { type Budget, interruption, type Steps, secondsLeft, wait } from "../bas
 import type { Backend, BackendSettings, ConeSolution } from "../conic/backend.js";
 import { dualize } from "../conic/dualize.js";
 import type { ConeProgram } from "../conic/program.js";
+import type { Work } from "../relax/context.js";
 import type { Engine } from "../relax/methods.js";
 import type { BackendName, Settings } from "./options.js";
 import { sanitized } from "./sanitize.js";
 
+type Request = Parameters<Engine["solve"]>[1];
 type AdapterName = Exclude<BackendName, "auto" | "dual">;
 
 /** Each is loaded on first use, so that a solver's WebAssembly costs nothing until it is needed. */
@@ -16,6 +18,14 @@ const ADAPTERS: Record<AdapterName, () => Promise<{ readonly default: Backend }>
   scs: () => import("../../adapters/scs.js"),
   highs: () => import("../../adapters/highs.js"),
   glpk: () => import("../../adapters/glpk.js"),
+};
+
+/** What "auto" tries. For many small programs, loading and marshalling would outweigh the solves. */
+const ORDER: Record<Exclude<Work, "native">, readonly AdapterName[]> = {
+  linear: ["highs", "barrier"],
+  conic: ["scs", "barrier"],
+  precise: ["barrier", "scs"],
+  repeated: ["barrier"],
 };
 
 /** The backends of one solve. */
@@ -42,13 +52,13 @@ export class Engines {
     }
   }
 
-  /** The backends to try, in turn. For many small programs, loading and marshalling would outweigh the solves. */
-  choose({ linear, repeated }: { readonly linear: boolean; readonly repeated: boolean }): Engine[] {
+  /** The backends to try, in turn. */
+  choose(work: Work): Engine[] {
     const { backend } = this.settings;
+    if (work === "native") return [{ name: "barrier", solve: (program, request) => this.runNative(program, request) }];
     if (backend === "dual") return [];
     if (backend !== "auto") return [this.engine(backend)];
-    if (this.synchronous || repeated) return [this.engine("barrier")];
-    return [this.engine(linear ? "highs" : "scs"), this.engine("barrier")];
+    return (this.synchronous ? ORDER.repeated : ORDER[work]).map((name) => this.engine(name));
   }
 
   /** Ends the child processes, if there are any. */
@@ -58,34 +68,40 @@ export class Engines {
   }
 
   private engine(choice: AdapterName | Backend): Engine {
-    const run = this.run.bind(this, choice);
-    const { form } = this.settings;
+    const native = choice === "barrier" && !this.settings.isolate;
+    const run: Engine["solve"] = (program, request) =>
+      native ? this.runNative(program, request) : this.run(choice, program, request);
+    function* runDual(program: ConeProgram, request: Request): Steps<ConeSolution> {
+      const dual = dualize(program);
+      return dual.restore(yield* run(dual.program, request));
+    }
     return {
       name: typeof choice === "string" ? choice : choice.name,
-      *solve(program, { tolerance, start }) {
-        if (form === "primal") return yield* run(program, tolerance, start);
-        const dual = dualize(program);
-        return dual.restore(yield* run(dual.program, tolerance, undefined));
-      },
+      solve: this.settings.form === "primal" ? run : runDual,
     };
   }
 
-  private *run(
-    choice: AdapterName | Backend,
-    program: ConeProgram,
-    tolerance: number,
-    start: BackendSettings["start"],
-  ): Steps<ConeSolution> {
-    const { budget, onIteration } = this;
+  private settingsFor({ tolerance }: Request): BackendSettings {
+    return {
+      tolerance,
+      timeLimit: secondsLeft(this.budget),
+      signal: this.budget.signal,
+      onIteration: this.onIteration,
+    };
+  }
+
+  private *runNative(program: ConeProgram, request: Request): Steps<ConeSolution> {
+    return sanitized(yield* barrierSteps(program, this.settingsFor(request)), program);
+  }
+
+  private *run(choice: AdapterName | Backend, program: ConeProgram, request: Request): Steps<ConeSolution> {
+    const { budget } = this;
     const stop = interruption(budget);
     if (stop) return { status: "failed", reason: stop };
-    const settings = { tolerance, start, timeLimit: secondsLeft(budget), signal: budget.signal, onIteration };
-    if (choice === "barrier" && !this.settings.isolate)
-      return sanitized(yield* barrierSteps(program, settings), program);
     let answer: ConeSolution | Promise<ConeSolution> | undefined;
     try {
       const backend = typeof choice === "object" && !this.settings.isolate ? choice : yield* wait(this.load(choice));
-      answer = backend.solve(program, settings);
+      answer = backend.solve(program, this.settingsFor(request));
       if (!(answer instanceof Promise)) return sanitized(answer, program);
       if (!this.synchronous) return sanitized(yield* wait(withinBudget(answer, budget)), program);
     } catch (error) {

@@ -1,12 +1,11 @@
 import { checkFields, expected } from "../base/validate.js";
 import type { Backend } from "../conic/backend.js";
+import { RULES, type Rule } from "../robust/features.js";
 
 export const BACKEND_NAMES = ["auto", "dual", "barrier", "scs", "highs", "glpk"] as const;
 export const FORMS = ["primal", "dual"] as const;
-export const RULES = ["static", "linear", "separable"] as const;
 
 export type BackendName = (typeof BACKEND_NAMES)[number];
-export type Rule = (typeof RULES)[number];
 
 /** A solve under way. The objective and the bound are in the user's sense. */
 export interface Progress {

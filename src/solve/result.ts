@@ -1,11 +1,14 @@
 import type { Problem } from "../model/problem.js";
 import type { Outcome } from "../pipeline/optimize.js";
-import type { Incumbent } from "../recover/evidence.js";
+import type { Incumbent } from "../recover/tally.js";
 import type { Attempt } from "../relax/context.js";
+import type { Policy } from "../robust/policy.js";
 import type { Guarantee } from "../theorems/guarantee.js";
 
 /** In seconds. */
 export interface Timings {
+  /** From the problem to the first relaxation, or to the counterpart of a robust model. */
+  readonly build: number;
   /** Inside backends and tuned methods, on the relaxation. */
   readonly solve: number;
   readonly total: number;
@@ -36,6 +39,8 @@ interface WithPoint {
   readonly multipliers: Float64Array;
   /** The largest relative violation of a constraint. */
   readonly violation: number;
+  /** For a robust model: the decision rules, and the worst case of each row. */
+  readonly policy: Policy | null;
 }
 
 interface WithoutPoint {
@@ -45,6 +50,7 @@ interface WithoutPoint {
   /** For an infeasible problem, the multipliers that prove it, if the proof has that form. */
   readonly multipliers: Float64Array | null;
   readonly violation: null;
+  readonly policy: null;
 }
 
 export type Result = Report &
@@ -61,28 +67,36 @@ export function inSense({ sense }: Problem, value: number): number {
 
 export function resultOf(
   problem: Problem,
-  outcome: Outcome,
+  outcome: Outcome & { readonly policy?: Policy | null },
   run: Pick<Report, "backend" | "attempts" | "timings">,
 ): Result {
-  const { evidence, guarantee, reason, nodes } = outcome;
+  const { evidence, guarantee, reason, nodes, policy = null } = outcome;
   const { verdict, incumbent } = evidence;
   const report = (bound: number) => ({ bound: inSense(problem, bound), guarantee, reason, nodes, ...run });
   if (evidence.escape) {
     const { from, direction } = evidence.escape;
-    return { status: "unbounded", ...pointOf(problem, from), direction, ...report(-Infinity) };
+    return { status: "unbounded", ...pointOf(problem, from), policy, direction, ...report(-Infinity) };
   }
   if (incumbent && (verdict === "optimal" || verdict === "feasible")) {
     return {
       status: verdict,
       ...pointOf(problem, incumbent),
+      policy,
       ...report(Math.min(evidence.bound, incumbent.objective)),
     };
   }
-  const none = { objective: null, x: null, values: null, multipliers: evidence.exclusion ?? null, violation: null };
+  const none = {
+    objective: null,
+    x: null,
+    values: null,
+    multipliers: evidence.exclusion ?? null,
+    violation: null,
+    policy: null,
+  };
   return { status: verdict === "infeasible" ? verdict : "unknown", ...none, ...report(evidence.bound) };
 }
 
-function pointOf(problem: Problem, { objective, x, multipliers, violation }: Incumbent): WithPoint {
+function pointOf(problem: Problem, { objective, x, multipliers, violation }: Incumbent): Omit<WithPoint, "policy"> {
   const named = problem.kind === "robust" || (problem.kind === "expression" && !problem.anonymous);
   const values = named ? Object.fromEntries(problem.variables.map((name, j) => [name, x[j] + 0])) : null;
   return { objective: inSense(problem, objective), x, values, multipliers: multipliers(), violation };

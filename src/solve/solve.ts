@@ -4,6 +4,7 @@ import type { Problem } from "../model/problem.js";
 import { optimize } from "../pipeline/optimize.js";
 import { planFor } from "../pipeline/plan.js";
 import type { Context, Standing } from "../relax/context.js";
+import { solveRobust } from "../robust/solve.js";
 import { Engines } from "./backends.js";
 import { type Settings, type SolveOptions, settingsFrom } from "./options.js";
 import { inSense, type Result, resultOf } from "./result.js";
@@ -68,12 +69,15 @@ class Run {
 
   *steps(): Steps<Result> {
     const { problem, context } = this;
-    if (problem.kind === "robust") throw new Error("robust");
-    const outcome = yield* optimize(planFor(problem), context);
+    const outcome =
+      problem.kind === "robust"
+        ? yield* solveRobust(problem, this.settings.rule, context)
+        : yield* optimize(planFor(problem), context);
     const { attempts } = context;
     const { backend: chosen } = this.settings;
     const backend = attempts.at(-1)?.backend ?? (typeof chosen === "string" ? chosen : chosen.name);
-    const timings = { solve: attempts.reduce((sum, { seconds }) => sum + seconds, 0), total: this.seconds() };
+    const solve = attempts.reduce((sum, { seconds }) => sum + seconds, 0);
+    const timings = { build: (outcome.built - this.started) / 1000, solve, total: this.seconds() };
     return resultOf(problem, outcome, { backend, attempts, timings });
   }
 

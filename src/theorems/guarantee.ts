@@ -1,19 +1,41 @@
 import type { Formulation } from "../model/formulation.js";
+import { compositeTheorem } from "./composite.js";
+import { type Solution, usesSecant } from "./conditions.js";
+import { isConvexForm } from "./convexity.js";
+import { parallelTheorem, signCorollary, twoGroupChecks, twoRowTheorem } from "./separable.js";
+import { Structure } from "./structure.js";
 
-export type Guarantee =
-  | "convexity"
-  | "Theorem 2.2"
-  | "Theorem 2.3"
-  | "Theorem 2.5"
-  | "Theorem 2.6"
-  | "Theorem 2.8"
-  | "Theorem 2.9"
-  | "Corollary 2.1"
-  | "Proposition 2.2";
+const THEOREMS = [
+  "Theorem 2.2",
+  "Theorem 2.3",
+  "Theorem 2.5",
+  "Theorem 2.6",
+  "Theorem 2.8",
+  "Theorem 2.9",
+  "Corollary 2.1",
+] as const;
 
-export function guaranteeOf(
-  formulation: Formulation,
-  solution: { readonly x: Float64Array; readonly v: Float64Array } | undefined,
-): Guarantee | null {
-  return formulation && solution ? null : null;
+export type Guarantee = "convexity" | (typeof THEOREMS)[number] | "Proposition 2.2" | "Theorem 3.1";
+
+/**
+ * Why the relaxation of a solved problem was exact. It explains the answer, and has no part in proving it.
+ * @param solution Undefined if the proof needed more than the relaxation of the problem as it is stated.
+ */
+export function guaranteeOf(formulation: Formulation, solution: Solution | undefined): Guarantee | null {
+  const { form } = formulation;
+  if (isConvexForm(form)) return "convexity";
+  const structure = new Structure(formulation);
+  if (!solution || usesSecant(structure, solution)) return null;
+  const twoGroups = () => twoGroupChecks(structure, solution)[2];
+  for (const check of [
+    parallelTheorem,
+    signCorollary,
+    twoRowTheorem,
+    twoGroups,
+    ...(form.links.length > 0 ? [compositeTheorem] : []),
+  ]) {
+    const { name, verdict } = check(structure, solution);
+    if (verdict === "holds") return THEOREMS.find((theorem) => theorem === name) ?? null;
+  }
+  return null;
 }

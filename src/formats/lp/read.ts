@@ -1,5 +1,5 @@
+import type { Range } from "../../linalg/range.js";
 import type { Constraint } from "../../model/expression.js";
-import type { Range } from "../../model/form.js";
 import type { ExpressionProblem, Sense } from "../../model/problem.js";
 import { asBound, type Column, Columns } from "../columns.js";
 import {

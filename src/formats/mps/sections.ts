@@ -1,6 +1,6 @@
 /** The sections that hold a linear program. */
 
-import type { Range } from "../../model/form.js";
+import type { Range } from "../../linalg/range.js";
 import { asBound } from "../columns.js";
 import { type Comparison, checkRange, quote, rangeOf, unsupported } from "../cursor.js";
 import { type Field, numberIn } from "./cards.js";

@@ -1,0 +1,96 @@
+/**
+ * A sum is known to a relative accuracy only while it does not cancel. One that is smaller than this fraction of its
+ * terms, an optimum or a right side of zero for instance, is judged as if it had that size.
+ */
+export const SMALLEST_SHARE = 1e-4;
+
+/** A point that uses up the tolerance on the rows must be this many tolerances better than one that does not. */
+const VIOLATION_PRICE = 100;
+
+/** A new point must gain this fraction of the allowed gap, or the earlier, more polished one stays. */
+const LEAST_GAIN = 1e-4;
+
+export interface Candidate {
+  readonly x: Float64Array;
+  /** The size of the objective's terms where the bound is computed, if not in the user's own variables. */
+  readonly size?: number;
+  /** Whether the point is so far out that its terms dwarf the data, and would excuse any violation. */
+  readonly remote?: boolean;
+  multipliers(): Float64Array;
+}
+
+export interface Incumbent extends Candidate {
+  readonly objective: number;
+  /** The largest relative violation of a row. */
+  readonly violation: number;
+  readonly size: number;
+}
+
+export type Verdict = "optimal" | "feasible" | "infeasible" | "unbounded" | "unknown";
+
+/** Everything that has been verified about a problem. The status is read from here, and from nowhere else. */
+export class Tally {
+  incumbent: Incumbent | undefined;
+  /** No feasible point has a smaller objective. Infinity if there is no feasible point. */
+  bound = -Infinity;
+  /** Multipliers that exclude every point, where the proof has that form. */
+  exclusion: Float64Array | undefined;
+  /** A feasible point, and a direction in which the objective falls without limit. */
+  escape: { readonly from: Incumbent; readonly direction: Float64Array } | undefined;
+  /** Stands in for the size of the objective's terms at a point where all of them vanish. */
+  leastSize = 0;
+
+  constructor(
+    readonly tolerance: number,
+    private readonly smallestShare = SMALLEST_SHARE,
+  ) {}
+
+  get verdict(): Verdict {
+    if (this.escape) return "unbounded";
+    if (this.bound === Infinity) return "infeasible";
+    if (!this.incumbent) return "unknown";
+    return this.isWithin(1) ? "optimal" : "feasible";
+  }
+
+  get isSettled(): boolean {
+    return this.verdict !== "feasible" && this.verdict !== "unknown";
+  }
+
+  /** A part of the problem whose bound reaches this holds nothing that would matter. */
+  get cutoff(): number {
+    return this.incumbent ? this.incumbent.objective - this.allowedGap(this.incumbent) / 2 : Infinity;
+  }
+
+  /** Whether the gap and the violation are both within a fraction of what is allowed. */
+  isWithin(fraction: number): boolean {
+    const { incumbent } = this;
+    if (!incumbent || incumbent.violation > fraction * this.tolerance) return false;
+    // An objective below the bound owes that to the violation, and proves nothing either.
+    return Math.abs(incumbent.objective - this.bound) <= fraction * this.allowedGap(incumbent);
+  }
+
+  closesGap(bound: number): boolean {
+    return this.incumbent !== undefined && this.incumbent.objective - bound <= this.allowedGap(this.incumbent);
+  }
+
+  offerBound(bound: number): void {
+    if (bound > this.bound) this.bound = bound;
+  }
+
+  /** Keeps a point that has been found feasible, if it is the best so far. */
+  keep(point: Incumbent): void {
+    const { incumbent } = this;
+    if (!incumbent || this.merit(point) < this.merit(incumbent) - LEAST_GAIN * this.allowedGap(point))
+      this.incumbent = point;
+  }
+
+  private allowedGap({ objective, size }: Incumbent): number {
+    return this.tolerance * Math.max(Math.abs(objective), this.smallestShare * Math.max(size, this.leastSize));
+  }
+
+  private merit(point: Incumbent): number {
+    const belowBound = Math.max(0, this.bound - point.objective);
+    const violation = (VIOLATION_PRICE * this.allowedGap(point) * point.violation) / this.tolerance;
+    return point.objective + 2 * belowBound + violation;
+  }
+}

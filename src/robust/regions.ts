@@ -1,0 +1,164 @@
+import { once } from "../base/once.js";
+import type { ConeProgram } from "../conic/program.js";
+import { minimizer } from "../dual/bound.js";
+import { connectedGroups } from "../linalg/components.js";
+import { hasEnd } from "../linalg/range.js";
+import { clamp } from "../linalg/vector.js";
+import { boundsOf, domainBox, functionAt, type SeparableForm } from "../model/form.js";
+import { levelsAt, measureTerms } from "../model/measure.js";
+import { restricted } from "../model/restrict.js";
+import { Relaxation, secantOf } from "../relax/relaxation.js";
+import { termScale } from "../relax/scales.js";
+import { notSeparable, signsOf } from "../theorems/conditions.js";
+import { Structure } from "../theorems/structure.js";
+import { inexactness } from "./exactness.js";
+import type { UncertaintySet } from "./set.js";
+
+/**
+ * The part of the set that one row has to face. Parts that share no row with its parameters are left out, and so is
+ * a parameter that it does not use and that has one value which leaves the most room in every row.
+ */
+export class Regions {
+  private readonly componentOf = new Map<number, readonly number[]>();
+  private readonly resting = new Map<number, number>();
+  private readonly inexact = new Set<number>();
+  private readonly made = new Map<string, Region>();
+
+  constructor(readonly set: UncertaintySet) {
+    const structure = new Structure(set.formulation);
+    const { form } = set;
+    const variables = [...form.functionOf.keys()];
+    const blockOf = new Map(
+      form.blocks.flatMap(({ first, size }) => Array.from({ length: size }, (_, i) => [first + i, first])),
+    );
+    const rowsOf = (j: number) =>
+      structure
+        .columnOf()(j)
+        .filter(({ row }) => hasEnd(form.rows[row]));
+    for (const group of connectedGroups(variables, (j) => [
+      -1 - (blockOf.get(j) ?? j),
+      ...rowsOf(j).map(({ row }) => row),
+    ])) {
+      for (const j of group) this.componentOf.set(j, group);
+    }
+    const box = domainBox(form);
+    for (const j of variables) {
+      const sides = rowsOf(j).flatMap(({ row, linear, nonlinear }) =>
+        signsOf(form.rows[row]).map((sign) => [sign * linear, sign * nonlinear]),
+      );
+      const [best, ...others] = sides.map(([a, u]) => minimizer(functionAt(form, j), a, u, box.lower[j], box.upper[j]));
+      const usable = Number.isFinite(best + (functionAt(form, j)?.value(best) ?? 0));
+      if (usable && others.every((t) => t === best)) this.resting.set(j, best);
+    }
+    const nested = notSeparable(structure) && form.links.some(({ row }) => !structure.isAffineLink(row));
+    for (const block of structure.blocks())
+      if (nested || inexactness(structure, block)) for (const j of block.members) this.inexact.add(j);
+  }
+
+  /** The region of a row that uses these coordinates. */
+  of(coordinates: Iterable<number>): Region {
+    const used = new Set<number>();
+    let usesLevels = false;
+    for (const k of coordinates) {
+      used.add(k >> 1);
+      usesLevels ||= k % 2 === 1;
+    }
+    const reached = [...new Set([...used].map((j) => this.componentOf.get(j) ?? []))].flat().sort((a, b) => a - b);
+    const kept = reached.filter((j) => used.has(j) || !this.resting.has(j));
+    const convex = this.set.convex && !usesLevels;
+    const key = `${convex}${kept}`;
+    const fixed = new Map(
+      reached.flatMap((j) => (used.has(j) || !this.resting.has(j) ? [] : [[j, this.resting.get(j) ?? 0]])),
+    );
+    const region = this.made.get(key) ?? new Region(this.set, kept, fixed, convex, (j) => !this.inexact.has(j));
+    this.made.set(key, region);
+    return region;
+  }
+}
+
+export class Region {
+  readonly form: SeparableForm;
+  /** Whether every relaxed point is a mixture of real scenarios. */
+  readonly exact: boolean;
+  private readonly local: ReadonlyMap<number, number>;
+  /** The coordinate of the set for each column of the program, where it has one. */
+  readonly cones = once((): { readonly program: ConeProgram; readonly coordinates: ReadonlyMap<number, number> } => {
+    const { center, spread } = this.set.scales;
+    const pick = (all: Float64Array) => Float64Array.from(this.variables, (j) => all[j]);
+    const relaxation = new Relaxation(this.form, { center: pick(center), spread: pick(spread) });
+    const pairs = this.variables.flatMap((j, i) =>
+      [relaxation.x[i], relaxation.y[i]].flatMap((e, level) =>
+        e.variables.map((column) => [column, 2 * j + level] as const),
+      ),
+    );
+    return { program: relaxation.exact(), coordinates: new Map(pairs) };
+  });
+
+  /**
+   * @param variables Those of the set that are kept, ascending.
+   * @param fixed The values of the others that share rows with them.
+   * @param convex Whether the levels can be lowered onto the graphs, since only the convex set itself uses them.
+   */
+  constructor(
+    private readonly set: UncertaintySet,
+    readonly variables: readonly number[],
+    readonly fixed: ReadonlyMap<number, number>,
+    private readonly convex: boolean,
+    private readonly mixes: (variable: number) => boolean,
+  ) {
+    this.form = restricted(set.form, variables, fixed);
+    this.local = new Map(variables.map((j, i) => [j, i]));
+    this.exact = convex || variables.every(mixes);
+  }
+
+  /** The problem of minimizing the sum of weight * coordinate over the real scenarios. */
+  minimizing(weights: ReadonlyMap<number, number>): SeparableForm {
+    const { origin, unit } = this.set;
+    const objective = {
+      index: null,
+      linear: new Float64Array(this.form.size),
+      nonlinear: new Float64Array(this.form.size),
+    };
+    let constant = 0;
+    for (const [k, weight] of weights) {
+      (k % 2 === 0 ? objective.linear : objective.nonlinear)[this.local.get(k >> 1) ?? -1] = weight / unit[k];
+      constant -= (weight / unit[k]) * origin[k];
+    }
+    return { ...this.form, objective, constant };
+  }
+
+  /** How far a point is from being a mixture of real scenarios, in units of the spreads. */
+  distance(point: ReadonlyMap<number, number>): number {
+    const { form, variables } = this;
+    const box = domainBox(form);
+    const [spread, levelSpread] = [0, 1].map((level) =>
+      Float64Array.from(variables, (j) => this.set.unit[2 * j + level]),
+    );
+    const [given, levels] = [0, 1].map((level) =>
+      Float64Array.from(
+        variables,
+        (j) => this.set.origin[2 * j + level] + this.set.unit[2 * j + level] * (point.get(2 * j + level) ?? 0),
+      ),
+    );
+    const x = given.map((t, i) => clamp(t, box.lower[i], box.upper[i]));
+    const y = levelsAt(form, x).map((value, i) => {
+      if (this.convex || !this.exact || !this.mixes(variables[i])) return value;
+      const f = functionAt(form, i);
+      const secant = f && secantOf(f, boundsOf({ box }, i));
+      return Math.max(value, Math.min(levels[i], secant ? secant.intercept + secant.slope * x[i] : Infinity));
+    });
+    let distance = 0;
+    x.forEach((t, i) => {
+      const offGraph = this.convex || levelSpread[i] === 0 ? 0 : Math.abs(y[i] - levels[i]) / levelSpread[i];
+      distance = Math.max(distance, Math.abs(t - given[i]) / spread[i], offGraph);
+    });
+    for (const row of form.rows) {
+      const { value } = measureTerms(row, x, y);
+      distance = Math.max(
+        distance,
+        Math.max(row.lower - value, value - row.upper) / termScale(row, spread, levelSpread),
+      );
+    }
+    return distance;
+  }
+}

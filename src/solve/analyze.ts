@@ -1,0 +1,175 @@
+import type { Classes } from "../functions/classes.js";
+import type { SeparableForm } from "../model/form.js";
+import type { Problem, QuadraticProblem } from "../model/problem.js";
+import { type DeterministicProblem, planFor } from "../pipeline/plan.js";
+import type { QuadraticRoute } from "../pipeline/quadratic-route.js";
+import { isDefinite } from "../quadratic/curvature.js";
+import { exactnessCheck } from "../robust/exactness.js";
+import { RobustModel } from "../robust/model.js";
+import { type Boundedness, boundedness } from "../theorems/boundedness.js";
+import { type Check, checkAll, type Fault } from "../theorems/check.js";
+import { compositeTheorem } from "../theorems/composite.js";
+import { notParallel, notSeparable } from "../theorems/conditions.js";
+import { concaveLevels } from "../theorems/convexity.js";
+import {
+  conditionChecks,
+  hasBlocks,
+  parallelTheorem,
+  signCorollary,
+  twoGroupChecks,
+  twoRowTheorem,
+} from "../theorems/separable.js";
+import { Structure } from "../theorems/structure.js";
+import { checkProblem, solveSync } from "./solve.js";
+
+/** A function that the problem was found to have. */
+export interface FoundFunction {
+  readonly formula: string;
+  readonly variables: string;
+  readonly classes: Classes;
+}
+
+/** What is known of a problem before it is solved. */
+export interface Analysis {
+  /** "general" is separable only by way of the search's rewrites, so no theorem applies. */
+  readonly form: "separable" | "block-separable" | "quadratic" | "composite" | "general" | "robust";
+  readonly variables: number;
+  readonly constraints: number;
+  /** How many blocks have a function. */
+  readonly blocks: number;
+  /** Those of the first hundred blocks. For a robust model, those of its uncertainty set. */
+  readonly functions: readonly FoundFunction[];
+  readonly boundedness: Pick<Boundedness, "relaxation" | "detail">;
+  readonly checks: readonly Check[];
+}
+
+const LISTED_FUNCTIONS = 100;
+
+/** Finds the form of a problem, and checks the paper's theorems on it. */
+export function analyze(problem: Problem): Analysis {
+  checkProblem(problem);
+  if (problem.kind !== "robust") return analyzeDeterministic(problem);
+  const model = new RobustModel(problem, "separable");
+  const structure = new Structure(model.set.formulation);
+  return {
+    form: "robust",
+    ...sizesOf(problem),
+    ...functionsOf(structure),
+    boundedness: { relaxation: "unknown", detail: "Proposition 2.1 does not speak of robust models" },
+    checks: [exactnessCheck(model.set.formulation)],
+  };
+}
+
+function analyzeDeterministic(problem: DeterministicProblem): Analysis {
+  const plan = planFor(problem);
+  const route = plan.quadratic();
+  const diagonal = problem.kind === "quadratic" ? route?.diagonal() : undefined;
+  const direct = new Structure(diagonal ?? plan.direct());
+  const rotated = notSeparable(direct) && route?.diagonal();
+  const structure = rotated ? new Structure(rotated) : direct;
+  const { relaxation, detail } = boundedness(structure, minimumOf);
+  const composite = compositeTheorem(structure);
+  const [signed, held, twoGroups] = twoGroupChecks(structure);
+  const theorems = [
+    parallelTheorem(structure),
+    twoRowTheorem(structure),
+    twoGroups,
+    signCorollary(structure),
+    composite,
+  ];
+  const voided = (check: Check): Check =>
+    relaxation === "unbounded" && check.verdict !== "fails"
+      ? { ...check, verdict: "fails", detail: "the relaxation is unbounded (Proposition 2.1)" }
+      : check;
+  const ofQuadratic = route?.given.problem.rows.some((row) => row.matrix) ? [quadraticProposition(route)] : [];
+  return {
+    form: diagonal || rotated ? "quadratic" : formOf(structure, route),
+    ...sizesOf(problem),
+    ...functionsOf(structure),
+    boundedness: { relaxation, detail },
+    checks: [
+      convexity(structure),
+      ...theorems.map(voided),
+      ...ofQuadratic,
+      ...conditionChecks(structure),
+      signed,
+      held,
+    ],
+  };
+}
+
+function formOf(structure: Structure, route: QuadraticRoute | undefined): Analysis["form"] {
+  if (!notSeparable(structure)) return hasBlocks(structure) ? "block-separable" : "separable";
+  if (route) return "quadratic";
+  return structure.form.links.some(({ row }) => !structure.isAffineLink(row)) ? "composite" : "general";
+}
+
+function sizesOf(problem: Problem): Pick<Analysis, "variables" | "constraints"> {
+  if (problem.kind === "separable") return { variables: problem.form.size, constraints: problem.form.rows.length };
+  if (problem.kind === "quadratic") return { variables: problem.size, constraints: problem.rows.length };
+  return { variables: problem.variables.length, constraints: problem.constraints.length };
+}
+
+function functionsOf(structure: Structure): Pick<Analysis, "blocks" | "functions"> {
+  const { variableName } = structure.formulation;
+  const functions: FoundFunction[] = [];
+  let blocks = 0;
+  for (const block of structure.blocks()) {
+    if (blocks++ >= LISTED_FUNCTIONS) continue;
+    const formulas = block.carriers.slice(0, 5).map((j) => {
+      const f = structure.functionOf(j);
+      const args = Array.from({ length: Math.min(structure.blockAt.get(j)?.size ?? 1, 5) }, (_, i) =>
+        variableName(j + i),
+      );
+      return f?.kind === "vector"
+        ? f.formula(args)
+        : f?.formula(/^[\p{L}\d_[\]]+$|^\(/u.test(args[0]) ? args[0] : `(${args[0]})`);
+    });
+    const formula = formulas.join(", ") + (block.carriers.length > 5 ? ", ..." : "");
+    functions.push({ formula, variables: structure.nameOf(block), classes: structure.classesOf(block) });
+  }
+  return { blocks, functions };
+}
+
+function minimumOf(form: SeparableForm) {
+  if (form.size === 0) return { lower: Infinity, upper: Infinity };
+  const { bound, objective } = solveSync({ kind: "separable", sense: "minimize", form });
+  return { lower: bound, upper: objective ?? Infinity };
+}
+
+function convexity({ form, formulation }: Structure): Check {
+  const { value: j, done } = concaveLevels(form).next();
+  const variable = done ? undefined : formulation.variableName(j);
+  const fault = variable ? { variable, detail: `the function of ${variable} is used as a concave term` } : undefined;
+  return checkAll("Convexity", "the problem is convex, so the relaxation is exact", [() => fault]);
+}
+
+/** Proposition 2.2, which for two rows needs them termwise parallel or one multiplier zero. */
+function quadraticProposition(route: QuadraticRoute): Check {
+  const { problem } = route.reduced() ?? route.given;
+  const diagonal = route.diagonal();
+  const structure = diagonal && new Structure(diagonal);
+  const rowCount = (): Fault | undefined => {
+    if (problem.rows.length > 2 || problem.box) return { detail: "it needs one or two rows, bounds included" };
+    if (problem.rows.length === 1 || (structure && !notParallel(structure))) return undefined;
+    if (structure && twoRowTheorem(structure).verdict !== "fails")
+      return { open: true, detail: "one of the two multipliers is zero" };
+    return { detail: "its two rows are not termwise parallel, and Theorem 2.5 does not apply to them" };
+  };
+  const definite = () =>
+    hasDefiniteMember(problem) || (structure && boundedness(structure, minimumOf).strict)
+      ? undefined
+      : { detail: "no multiplier was found that makes B + vD positive definite" };
+  return checkAll("Proposition 2.2", "B + vD is positive definite for some v, so the relaxation is exact", [
+    rowCount,
+    definite,
+  ]);
+}
+
+function hasDefiniteMember({ objective, rows }: QuadraticProblem): boolean {
+  const byRow = rows.some(
+    ({ matrix, lower, upper }) =>
+      (upper < Infinity && isDefinite(matrix, 1)) || (lower > -Infinity && isDefinite(matrix, -1)),
+  );
+  return byRow || isDefinite(objective.matrix, 1);
+}

@@ -1,0 +1,79 @@
+import type { Range } from "../linalg/range.js";
+import { functionAt, type SeparableForm, type Terms, variableAt } from "../model/form.js";
+import { linkedRanges, slopesOf } from "./intervals.js";
+
+/** The directions in which something would like a quantity to move. */
+const LOWER = 1;
+const HIGHER = 2;
+
+/**
+ * The variables whose level y something would like to be above f(x). If there is none the problem is convex, and
+ * the relaxation can lose nothing. A wish passes through a link according to the monotony of what uses the link.
+ */
+export function* concaveLevels(form: SeparableForm): Generator<number> {
+  const linkRows = new Set(form.links.map((link) => link.row));
+  const sources = [{ ...form.objective, lower: -Infinity, upper: 0 }, ...form.rows.filter((_, l) => !linkRows.has(l))];
+  // Without links one term settles it, usually one of the first.
+  if (form.links.length === 0) {
+    for (const row of sources) {
+      const { nonlinear } = row;
+      const [ifPositive, ifNegative] = [row.lower > -Infinity, row.upper < Infinity];
+      for (let k = 0; k < nonlinear.length; k++)
+        if (nonlinear[k] > 0 ? ifPositive : ifNegative && nonlinear[k] < 0) yield variableAt(row, k);
+    }
+    return;
+  }
+  const wishes = new Wishes(form);
+  for (const row of sources) wishes.add(row, wishOf(row));
+  for (const { variable, row } of form.links.toReversed()) wishes.add(form.rows[row], wishes.ofArgument(variable));
+  for (let j = 0; j < form.size; j++) if (wishes.level[j] & HIGHER) yield j;
+}
+
+export function isConvexForm(form: SeparableForm): boolean {
+  return concaveLevels(form).next().done === true;
+}
+
+function wishOf({ lower, upper }: Range): number {
+  return (upper < Infinity ? LOWER : 0) | (lower > -Infinity ? HIGHER : 0);
+}
+
+/** What a wish for c t means for t, where c lies in a range. */
+function through(wish: number, { lower, upper }: Range): number {
+  const reversed = (wish & LOWER ? HIGHER : 0) | (wish & HIGHER ? LOWER : 0);
+  return (upper > 0 ? wish : 0) | (lower < 0 ? reversed : 0);
+}
+
+class Wishes {
+  readonly level: Uint8Array;
+  private readonly value: Uint8Array;
+  private readonly rangeOf: (variable: number) => Range;
+  private readonly blockOf: ReadonlyMap<number, SeparableForm["blocks"][number]>;
+
+  constructor(private readonly form: SeparableForm) {
+    this.level = new Uint8Array(form.size);
+    this.value = new Uint8Array(form.size);
+    this.rangeOf = linkedRanges(form);
+    this.blockOf = new Map(
+      form.blocks.flatMap((block) => Array.from({ length: block.size }, (_, i) => [block.first + i, block])),
+    );
+  }
+
+  add(terms: Terms, wish: number): void {
+    terms.linear.forEach((alpha, k) => {
+      const beta = terms.nonlinear[k];
+      this.value[variableAt(terms, k)] |= through(wish, { lower: alpha, upper: alpha });
+      this.level[variableAt(terms, k)] |= through(wish, { lower: beta, upper: beta });
+    });
+  }
+
+  /** The wish for a linked variable: of the rows, of its function, and of the ends that it must keep within. */
+  ofArgument(j: number): number {
+    const { form } = this;
+    const [range, scalar, block] = [this.rangeOf(j), functionAt(form, j), this.blockOf.get(j)];
+    const f = scalar ?? block?.function;
+    const lower = Math.max(form.box?.lower[j] ?? -Infinity, scalar?.left.at ?? -Infinity);
+    const upper = Math.min(form.box?.upper[j] ?? Infinity, scalar?.right.at ?? Infinity);
+    const confined = (lower > range.lower ? HIGHER : 0) | (upper < range.upper ? LOWER : 0);
+    return this.value[j] | confined | (f ? through(this.level[block?.first ?? j], slopesOf(f, range)) : 0);
+  }
+}

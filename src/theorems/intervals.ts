@@ -1,0 +1,64 @@
+import { minimizer } from "../dual/bound.js";
+import type { ConvexFunction, VectorFunction } from "../functions/types.js";
+import { productRange, type Range } from "../linalg/range.js";
+import { boundsOf, functionAt, type SeparableForm, variableAt } from "../model/form.js";
+import { termAt } from "../relax/tighten.js";
+
+/** The values that a derivative takes over a whole domain. It may come near to zero and never reach it, as e^t does. */
+export interface Slopes extends Range {
+  readonly nonzero: boolean;
+}
+
+export function exactly(value: number): Slopes {
+  return { lower: value, upper: value, nonzero: value !== 0 };
+}
+
+export function addSlopes(a: Slopes, b: Slopes): Slopes {
+  const [lower, upper] = [a.lower + b.lower, a.upper + b.upper];
+  const oneSign = (a.lower >= 0 && b.lower >= 0) || (a.upper <= 0 && b.upper <= 0);
+  return { lower, upper, nonzero: lower > 0 || upper < 0 || (oneSign && (a.nonzero || b.nonzero)) };
+}
+
+export function multiplySlopes(a: Slopes, b: Slopes): Slopes {
+  return { ...productRange(a, b), nonzero: a.nonzero && b.nonzero };
+}
+
+/** A convex function's derivative rises, so its range is read at the two ends of an interval. */
+export function slopesOf(f: ConvexFunction | VectorFunction, range: Range): Slopes {
+  if (f.kind === "vector") {
+    if (f.shape.kind !== "norm") return { lower: 0, upper: 1, nonzero: f.shape.kind === "logSumExp" };
+    const steepest = f.shape.power === 1 ? 1 : Infinity;
+    return { lower: range.lower >= 0 ? 0 : -steepest, upper: range.upper <= 0 ? 0 : steepest, nonzero: false };
+  }
+  const lower = range.lower <= f.left.at ? f.left.slope : f.derivative(range.lower);
+  const upper = range.upper >= f.right.at ? f.right.slope : f.derivative(range.upper);
+  const level = f.inverseDerivative(0);
+  return { lower, upper, nonzero: !Number.isFinite(level) || level < range.lower || level > range.upper };
+}
+
+/** The values that each variable can take by its bounds and its link alone, before its own domain confines it. */
+export function linkedRanges(form: SeparableForm): (variable: number) => Range {
+  const ranges = new Map<number, Range>();
+  const rangeOf = (j: number) => ranges.get(j) ?? boundsOf(form, j);
+  const norms = new Set(
+    form.blocks.filter((block) => block.function.shape.kind === "norm").map((block) => block.first),
+  );
+  const least = (j: number, a: number, u: number) => {
+    const f = functionAt(form, j);
+    const level = f || u === 0 || (u > 0 && norms.has(j)) ? 0 : -Infinity;
+    const value = termAt(f, a, u, minimizer(f, a, u, rangeOf(j).lower, rangeOf(j).upper)) + level;
+    return Number.isFinite(value) ? value : -Infinity;
+  };
+  for (const { variable, row: l } of form.links) {
+    const row = form.rows[l];
+    const [lower, negatedUpper] = [1, -1].map((sign) =>
+      row.linear.reduce(
+        (sum, a, k) =>
+          variableAt(row, k) === variable ? sum : sum + least(variableAt(row, k), sign * a, sign * row.nonlinear[k]),
+        -sign * row.upper,
+      ),
+    );
+    ranges.set(variable, { lower, upper: -negatedUpper });
+  }
+  return rangeOf;
+}

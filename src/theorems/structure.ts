@@ -1,0 +1,188 @@
+import { once } from "../base/once.js";
+import { type Classes, classesOf } from "../functions/classes.js";
+import type { ConvexFunction, VectorFunction } from "../functions/types.js";
+import { connectedGroups } from "../linalg/components.js";
+import { hasEnd, type Range } from "../linalg/range.js";
+import { independentSubset } from "../linalg/rank.js";
+import { maxNorm } from "../linalg/vector.js";
+import { columnReader } from "../model/columns.js";
+import { type Block, boundsOf, functionAt, type SeparableForm, variableAt } from "../model/form.js";
+import type { Formulation } from "../model/formulation.js";
+
+/** Coefficients that were multiplied out and divided again agree to this relative accuracy. */
+const PROPORTIONAL = 1e-13;
+
+/** The rank of a larger block is not computed, so it does not count as coercive. */
+const LARGEST_RANKED = 300;
+
+/** The part of one row that belongs to a block. The bounds of variable j count as the row -1 - j. */
+export interface BlockRow extends Range {
+  readonly row: number;
+  readonly beta: number;
+  readonly alpha: readonly number[];
+}
+
+/** A block x[j] of problem (21) with its function, put together again from the links that the rewrite made. */
+export interface PaperBlock {
+  /** Variables of the form, ascending: the user's, then those that stand for affine sums of them. */
+  readonly members: readonly number[];
+  /** The members with a function in use. Their sum, in fixed proportions, is the function of the block. */
+  readonly carriers: readonly number[];
+  readonly objective: Pick<BlockRow, "alpha" | "beta">;
+  readonly rows: readonly BlockRow[];
+  /** A carrier that breaks those proportions, so that the block has more than one function. */
+  readonly stray: number | undefined;
+}
+
+/** The number t with b = t a, if there is one. `a` is not zero. */
+export function ratioOf(a: readonly number[], b: readonly number[]): number | undefined {
+  const largest = maxNorm(a);
+  const pivot = a.findIndex((entry) => Math.abs(entry) === largest);
+  const ratio = b[pivot] / a[pivot];
+  return a.every((entry, k) => Math.abs(b[k] - ratio * entry) <= PROPORTIONAL * Math.abs(b[k])) ? ratio : undefined;
+}
+
+/** A form as the theorems see it. Blocks are made on demand, since most checks end at the first one. */
+export class Structure {
+  readonly form: SeparableForm;
+  /** The row that defines each linked variable. */
+  readonly definitions: ReadonlyMap<number, number>;
+  readonly blockAt: ReadonlyMap<number, Block>;
+  /** The rows that are not links. */
+  readonly rows: readonly number[];
+  readonly columnOf = once(() => columnReader(this.form));
+  private readonly definedBy: ReadonlyMap<number, number>;
+
+  constructor(readonly formulation: Formulation) {
+    const { form } = formulation;
+    this.form = form;
+    this.definitions = new Map(form.links.map(({ variable, row }) => [variable, row]));
+    this.definedBy = new Map(form.links.map(({ variable, row }) => [row, variable]));
+    this.blockAt = new Map(form.blocks.map((block) => [block.first, block]));
+    this.rows = [...form.rows.keys()].filter((l) => !this.definedBy.has(l));
+  }
+
+  functionOf(j: number): ConvexFunction | VectorFunction | undefined {
+    return functionAt(this.form, j) ?? this.blockAt.get(j)?.function;
+  }
+
+  isAffineLink(row: number): boolean {
+    return this.definedBy.has(row) && !this.form.rows[row].nonlinear.some(Boolean);
+  }
+
+  /** The variables that the function of j is of, or that define them. */
+  inputsOf(j: number): number[] {
+    const reached = new Set(Array.from({ length: this.blockAt.get(j)?.size ?? 1 }, (_, i) => j + i));
+    for (const variable of reached) {
+      const row = this.form.rows[this.definitions.get(variable) ?? -1];
+      for (let k = 0; k < (row?.linear.length ?? 0); k++) {
+        const input = variableAt(row, k);
+        const count = row.nonlinear[k] === 0 ? Number(row.linear[k] !== 0) : (this.blockAt.get(input)?.size ?? 1);
+        for (let i = 0; i < count; i++) reached.add(input + i);
+      }
+    }
+    return [...reached];
+  }
+
+  /** The blocks of the functions in use, or of some of them. */
+  *blocks(among?: readonly number[]): Generator<PaperBlock> {
+    if (this.form.links.length === 0) {
+      for (const j of among ?? this.form.functionOf.keys()) if (this.isUsed(j)) yield this.blockOf([j], [j]);
+      return;
+    }
+    const carriers = (among ?? [...this.form.functionOf.keys()]).filter((j) => this.isUsed(j));
+    const inputs = new Map(carriers.map((j) => [j, this.inputsOf(j)]));
+    for (const group of connectedGroups(carriers, (j) => inputs.get(j) ?? [])) {
+      const members = [...new Set(group.flatMap((j) => inputs.get(j) ?? []))].sort((a, b) => a - b);
+      yield this.blockOf(members, group);
+    }
+  }
+
+  /** The user's variables in a block. */
+  sourcesOf({ members }: PaperBlock): number[] {
+    return members.filter((j) => !this.definitions.has(j));
+  }
+
+  nameOf(block: PaperBlock): string {
+    const names = this.sourcesOf(block).map((j) => this.formulation.variableName(j));
+    return names.length === 1 ? names[0] : `(${names.slice(0, 5).join(", ")}${names.length > 5 ? ", ..." : ""})`;
+  }
+
+  rowName(row: number): string {
+    return row >= 0 ? this.formulation.rowName(row) : `the bounds of ${this.formulation.variableName(-1 - row)}`;
+  }
+
+  /** Those of the sum of a block's functions. Each class that is not certain counts as missed. */
+  classesOf(block: PaperBlock): Classes {
+    const parts = block.carriers.flatMap((j) => this.functionOf(j) ?? []);
+    const classes = parts.map(classesOf);
+    if (parts.length === 1 && parts[0].kind === "scalar" && this.sourcesOf(block).length === 1) return classes[0];
+    const finite = parts.every((f) => f.kind === "vector" || (f.left.at === -Infinity && f.right.at === Infinity));
+    const some = (name: keyof Classes) => (finite || parts.length === 1) && classes.some((c) => c[name]);
+    const all = (name: keyof Classes) => classes.every((c) => c[name]) && this.hasFullRank(block);
+    return {
+      f1: some("f1"),
+      f2: all("f2"),
+      coercive: all("coercive"),
+      stronglyCoercive: all("stronglyCoercive"),
+      semiCoercive: some("semiCoercive"),
+      stronglySemiCoercive: some("stronglySemiCoercive"),
+    };
+  }
+
+  private hasFullRank(block: PaperBlock): boolean {
+    const sources = this.sourcesOf(block);
+    if (block.members.length > 2 * LARGEST_RANKED) return false;
+    const gradients = new Map<number, Float64Array>();
+    for (const j of block.members) {
+      const row = this.form.rows[this.definitions.get(j) ?? -1];
+      const weightOf = (input: number) => row.linear[row.index ? row.index.indexOf(input) : input] ?? 0;
+      const entry = (source: number, i: number) =>
+        row
+          ? [...gradients].reduce((sum, [input, gradient]) => sum + weightOf(input) * gradient[i], 0)
+          : Number(source === j);
+      gradients.set(j, Float64Array.from(sources, entry));
+    }
+    const args = block.carriers.flatMap((j) =>
+      Array.from({ length: this.blockAt.get(j)?.size ?? 1 }, (_, i) => gradients.get(j + i) ?? []),
+    );
+    return independentSubset(args.map((gradient) => Float64Array.from(gradient))).length === sources.length;
+  }
+
+  private isUsed(j: number): boolean {
+    return this.form.objective.nonlinear[j] !== 0 || this.columnOf()(j).some((entry) => entry.nonlinear !== 0);
+  }
+
+  private blockOf(members: readonly number[], carriers: readonly number[]): PaperBlock {
+    const { objective, rows } = this.form;
+    const rangeOf = (row: number) => (row >= 0 ? rows[row] : boundsOf(this.form, -1 - row));
+    const parts = new Map<number, { alpha: number[]; betas: Map<number, number> }>();
+    members.forEach((j, i) => {
+      const bounds = hasEnd(rangeOf(-1 - j)) ? [{ row: -1 - j, linear: 1, nonlinear: 0 }] : [];
+      for (const { row, linear, nonlinear } of [...this.columnOf()(j), ...bounds]) {
+        if (this.isAffineLink(row)) continue;
+        const part = parts.get(row) ?? { alpha: members.map(() => 0), betas: new Map() };
+        part.alpha[i] = linear;
+        part.betas.set(j, nonlinear);
+        parts.set(row, part);
+      }
+    });
+    const [lead, ...others] = carriers.map((j) => [
+      objective.nonlinear[j],
+      ...[...parts.values()].map(({ betas }) => betas.get(j) ?? 0),
+    ]);
+    return {
+      members,
+      carriers,
+      objective: { alpha: members.map((j) => objective.linear[j]), beta: lead[0] },
+      rows: [...parts].map(([row, { alpha }], k) => ({
+        row,
+        alpha,
+        beta: lead[k + 1],
+        lower: rangeOf(row).lower,
+        upper: rangeOf(row).upper,
+      })),
+      stray: carriers.slice(1).find((_, k) => !((ratioOf(lead, others[k]) ?? 0) > 0)),
+    };
+  }
+}
