@@ -19,6 +19,9 @@ const MARGINS = [0, 1e-12, 1e-10, 1e-8];
 /** Moving onto some walls can cross others. */
 const ROUNDS = 12;
 
+/** The same walls are tried again this often, since a curved one moves and a clipped multiplier changes the rest. */
+const REPEATS = 2;
+
 /** A multiplier that a projection shrinks this much is on its way to zero, which relative steps never reach. */
 const VANISHED = 1e-5;
 
@@ -53,14 +56,14 @@ function moveInside(form: SeparableForm, start: Float64Array, weight: number, ma
   const columnOf = columnReader(form);
   const walls = new Map<string, Wall>();
   let moved = start;
+  let repeats = 0;
   for (let round = 0; round < ROUNDS; round++) {
     const violated = violatedWalls(form, pricesAt(form, moved, weight), margin);
-    if (violated.length === 0) break;
+    const known = walls.size;
     for (const [key, wall] of violated) walls.set(key, wall);
+    if (violated.length === 0 || (walls.size === known && ++repeats > REPEATS)) break;
     const equations = [...walls.values()].map((wall) => equationOf(form, wall, columnOf, weight));
-    const next = project(moved, equations, margin);
-    if (next.every((multiplier, l) => multiplier === moved[l]) && violated.length === walls.size && round > 0) break;
-    moved = withValidSigns(form.rows, next);
+    moved = withValidSigns(form.rows, project(moved, equations, margin));
   }
   return { moved, metOpenWall: [...walls.values()].some((wall) => wall.open) };
 }

@@ -14,9 +14,15 @@ export interface Pressure {
   distance(): number;
 }
 
+/** The unknowns of a system, and a pressure for each of its requirements. */
+export interface Answer {
+  readonly x: Float64Array;
+  readonly pressures: readonly Pressure[];
+}
+
 export interface Counterpart {
   readonly program: ConeProgram;
-  restore(solution: ConePoint): { readonly x: Float64Array; readonly pressures: readonly Pressure[] };
+  restore(solution: ConePoint): Answer;
 }
 
 /**

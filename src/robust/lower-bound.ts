@@ -1,9 +1,10 @@
 import type { Affine } from "../conic/affine.js";
+import { pricedSide, pricesAt, ROUNDING } from "../dual/bound.js";
 import { purifiedBound } from "../dual/purify.js";
-import { maxNorm } from "../linalg/vector.js";
+import { dot, maxNorm } from "../linalg/vector.js";
 import type { SeparableForm } from "../model/form.js";
 import { FormBuilder } from "../model/form-builder.js";
-import type { Pressure } from "./counterpart.js";
+import type { Answer, Pressure } from "./counterpart.js";
 import { type System, slopesAt, unknown } from "./system.js";
 
 /*
@@ -13,58 +14,59 @@ import { type System, slopesAt, unknown } from "./system.js";
  *     goal - sum_r w_r (base_r + sum_k z_rk slope_rk),
  *
  * what is left is a lower bound. It is q for a linear program with the multipliers w_r and w_r z_rk, so those are
- * moved until the unknowns cancel to the last digit, as any multipliers are.
+ * moved until the unknowns cancel, as any multipliers are.
  */
 
-/** The weights below each of these fractions of the largest are tried as zeros. Their points are mostly noise. */
-const IDLE = [1e-7, 1e-9, 1e-5, 0];
+/** The weights below each of these fractions of the largest are tried as zeros, since their points may be noise. */
+const IDLE = [0, 1e-9, 1e-7, 1e-5];
 
-/** A point may miss the set by this many spreads. The bound pays for that at the slopes of the policy, doubled. */
-const FARTHEST = 1e-2;
+/** Nearly dependent equations cannot all be met to the last digit. This fraction of the tolerance may be left. */
+const UNCANCELLED = 1e-3;
 
 /**
- * The best bound on the goal that some pressures prove, or -Infinity.
+ * The best bound on the goal that some pressures prove, or -Infinity. Like a point, the mixtures may miss their set by
+ * the tolerance, in total and weighted; the bound pays for that at more than twice the slopes of the policy x.
  * @param enough A bound at which the caller is content.
  */
-export function lowerBound(system: System, pressures: readonly Pressure[], x: Float64Array, enough: number): number {
+export function lowerBound(system: System, { x, pressures }: Answer, tolerance: number, enough: number): number {
   const form = momentProgram(system);
   const largest = maxNorm(pressures.map(({ weight }) => weight));
+  const prices = system.requirements.map(
+    (r) => 2 * [...slopesAt(r, x).values()].reduce((sum, slope) => sum + Math.abs(slope), 1),
+  );
   let best = -Infinity;
   for (const idle of IDLE) {
-    const weights = pressures.map(({ weight }, r) =>
-      (system.requirements[r].equality ? Math.abs(weight) : weight) > idle * largest ? weight : 0,
-    );
-    best = Math.max(best, boundWith(system, form, weights, pressures, x));
+    const kept = pressures.map((pressure) => (Math.abs(pressure.weight) > idle * largest ? pressure : undefined));
+    const { v, missed } = cancelled(system, form, kept);
+    const bound = valueOf(form, v, x, UNCANCELLED * tolerance);
+    if (missed.reduce((sum, miss) => sum + miss, 0) <= tolerance * largest)
+      best = Math.max(best, bound - dot(missed, prices));
     if (best >= enough) break;
   }
   return best;
 }
 
-function boundWith(
-  system: System,
-  form: SeparableForm,
-  weights: readonly number[],
-  pressures: readonly Pressure[],
-  x: Float64Array,
-): number {
-  const distances = weights.map((weight, r) => (weight === 0 ? 0 : pressures[r].distance()));
-  if (!(maxNorm(distances) <= FARTHEST)) return -Infinity;
-  const start = system.requirements.flatMap(({ slopes }, r) => [
-    -weights[r],
-    ...[...slopes.keys()].map((k) => weights[r] && -weights[r] * (pressures[r].point.get(k) ?? 0)),
-  ]);
-  const { v, bound } = purifiedBound(form, Float64Array.from(start));
-  let charge = 0;
+/** Multipliers for which the unknowns cancel, and for each requirement its weight times the distance of its mixture. */
+function cancelled({ requirements }: System, form: SeparableForm, pressures: readonly (Pressure | undefined)[]) {
+  const moments = (r: number, weight: number) =>
+    [...requirements[r].slopes.keys()].map((k) => weight && weight * (pressures[r]?.point.get(k) ?? 0));
+  const start = pressures.flatMap((pressure, r) => [-(pressure?.weight ?? 0), ...moments(r, -(pressure?.weight ?? 0))]);
+  const { v } = purifiedBound(form, Float64Array.from(start));
   let next = 0;
-  for (const [r, requirement] of system.requirements.entries()) {
-    const weight = -v[next++];
-    const slopes = slopesAt(requirement, x);
-    const moves = [...slopes.keys()].map((k) => -v[next++] - (weight && weight * (pressures[r].point.get(k) ?? 0)));
-    const missed = weight * distances[r] + maxNorm(moves);
-    if (!(missed <= FARTHEST * Math.abs(weight))) return -Infinity;
-    charge += 2 * missed * [...slopes.values()].reduce((sum, slope) => sum + Math.abs(slope), 1);
-  }
-  return bound - charge;
+  const missed = pressures.map((pressure, r) => {
+    const weight = v[next++];
+    const moved = maxNorm(moments(r, weight).map((moment) => v[next++] - moment));
+    return moved + (weight && Math.abs(weight) * (pressure?.distance() ?? 0));
+  });
+  return { v, missed };
+}
+
+/** q(v), where what is left of an unknown is paid for in the same way, if it is a small share of what cancelled. */
+function valueOf(form: SeparableForm, v: Float64Array, x: Float64Array, share: number): number {
+  const { a, aSize } = pricesAt(form, v);
+  if (!a.every((left, i) => Math.abs(left) <= share * aSize[i])) return -Infinity;
+  const sides = form.rows.reduce((sum, row, l) => sum - v[l] * pricedSide(row, v[l]), 0);
+  return a.reduce((sum, left, i) => sum - 2 * (Math.abs(left) + ROUNDING * aSize[i]) * (1 + Math.abs(x[i])), sides);
 }
 
 function momentProgram({ size, goal, requirements }: System): SeparableForm {

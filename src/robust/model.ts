@@ -100,13 +100,16 @@ export class RobustModel {
   private addDecisions(rows: readonly ReadRow[]): number {
     const { problem, set, rule } = this;
     const sizes = new Map(problem.variables.map((name): [string, number[]] => [name, []]));
+    const caps = new Map<string, number>();
     rows.forEach((row, l) => {
       const { constant: shift = 0, weights = new Map() } = row.get(null) ?? {};
       const sides = [problem.constraints[l].lower, problem.constraints[l].upper].filter(Number.isFinite);
       const size = maxNorm([...sides.map((side) => side - shift), ...weights.values()]);
       for (const [name, coefficient] of row) {
         const reach = size / maxNorm([coefficient.constant, ...coefficient.weights.values()]);
-        if (name !== null && reach > 0 && reach < Infinity) sizes.get(name)?.push(reach);
+        if (name === null || !(reach > 0 && reach < Infinity)) continue;
+        sizes.get(name)?.push(reach);
+        if (sides.length === 2 && row.size === 1) caps.set(name, reach);
       }
     });
     const all = [...sizes.values()].flat();
@@ -119,7 +122,7 @@ export class RobustModel {
       this.decisions.set(name, {
         name,
         first,
-        unit: sorted[(sorted.length - 1) >> 1] ?? 1,
+        unit: Math.min(sorted[(sorted.length - 1) >> 1] ?? 1, caps.get(name) ?? Infinity),
         least: sorted[0] ?? 1,
         features: usable,
       });

@@ -5,9 +5,10 @@ import { isLinear } from "../conic/program.js";
 import type { RobustProblem } from "../model/problem.js";
 import type { Outcome } from "../pipeline/optimize.js";
 import type { Context } from "../relax/context.js";
-import { BACKEND_MARGIN, type Engine } from "../relax/methods.js";
+import type { Engine } from "../relax/methods.js";
+import type { Guarantee } from "../theorems/guarantee.js";
 import { Audit } from "./audit.js";
-import { type Counterpart, counterpartOf } from "./counterpart.js";
+import { type Answer, type Counterpart, counterpartOf } from "./counterpart.js";
 import { exactnessCheck } from "./exactness.js";
 import { exchangeScenarios } from "./exchange.js";
 import type { Rule } from "./features.js";
@@ -17,6 +18,9 @@ import type { Policy } from "./policy.js";
 import { Regions } from "./regions.js";
 import { elastic, recession, type System } from "./system.js";
 import { Adversary } from "./worst-case.js";
+
+/** Backends aim this much below the tolerance: no polish follows them here, and the errors of many cones add up. */
+const PRECISE_MARGIN = 1e-3;
 
 export interface RobustOutcome extends Outcome {
   readonly policy: Policy | null;
@@ -38,17 +42,24 @@ export function* solveRobust(problem: RobustProblem, rule: Rule, context: Contex
     ? yield* run.solve(counterpart)
     : "no scenario could be found in the uncertainty set";
   const { tally } = run.audit;
-  const usesLevels = system.requirements.some(({ slopes }) => [...slopes.keys()].some((k) => k % 2 === 1));
-  const guarantee =
-    tally.verdict !== "optimal" || !run.exact ? null : usesLevels || !model.set.convex ? "Theorem 3.1" : "convexity";
   return {
     evidence: tally,
-    guarantee,
+    guarantee: tally.verdict === "optimal" ? guaranteeOf(model, adversary.regions) : null,
     reason: tally.isSettled ? null : (interruption(context.budget) ?? reason),
     nodes: 0,
     policy: run.audit.policy(),
     built,
   };
+}
+
+function guaranteeOf({ system, set }: RobustModel, regions: Regions): Guarantee | null {
+  if (!isExact(system, regions)) return null;
+  const usesLevels = system.requirements.some(({ slopes }) => [...slopes.keys()].some((k) => k % 2 === 1));
+  return usesLevels || !set.convex ? "Theorem 3.1" : "convexity";
+}
+
+function isExact({ requirements }: System, regions: Regions): boolean {
+  return requirements.every(({ slopes }) => slopes.size === 0 || regions.of(slopes.keys()).exact);
 }
 
 class RobustRun {
@@ -65,9 +76,7 @@ class RobustRun {
     private readonly context: Context,
   ) {
     this.audit = new Audit(model, adversary, context.tolerance);
-    this.exact = system.requirements.every(
-      ({ slopes }) => slopes.size === 0 || adversary.regions.of(slopes.keys()).exact,
-    );
+    this.exact = isExact(system, adversary.regions);
   }
 
   /** Returns why the model is not settled, should it not be. */
@@ -77,7 +86,7 @@ class RobustRun {
     let reason = "";
     for (const engine of context.engines(isLinear(counterpart.program) ? "linear" : "precise")) {
       const started = performance.now();
-      const solution = yield* engine.solve(counterpart.program, { tolerance: BACKEND_MARGIN * context.tolerance });
+      const solution = yield* engine.solve(counterpart.program, { tolerance: PRECISE_MARGIN * context.tolerance });
       const seconds = (performance.now() - started) / 1000;
       reason = yield* this.digest(counterpart, solution, engine);
       const iterations = solution.iterations ?? 0;
@@ -133,18 +142,20 @@ class RobustRun {
       : `its claim that the counterpart is ${solution.status} could not be verified`;
   }
 
-  private *answer(system: System, engine: Engine): Steps<ReturnType<Counterpart["restore"]> | undefined> {
+  private *answer(system: System, engine: Engine): Steps<Answer | undefined> {
     const { program, restore } = counterpartOf(system, this.adversary.regions);
-    const solution = yield* engine.solve(program, { tolerance: BACKEND_MARGIN * this.context.tolerance });
+    const solution = yield* engine.solve(program, { tolerance: PRECISE_MARGIN * this.context.tolerance });
     return solution.status === "solved" || solution.status === "stopped" ? restore(solution) : undefined;
   }
 
   /** A bound on the system's goal; for the elastic system, one above the tolerance excludes every policy. */
-  private offerBound(system: System, { x, pressures }: ReturnType<Counterpart["restore"]>): void {
+  private offerBound(system: System, answer: Answer): void {
     const { tally } = this.audit;
     const { goalUnit } = this.model;
-    if (system === this.system) tally.offerBound(goalUnit * lowerBound(system, pressures, x, tally.cutoff / goalUnit));
-    else if (lowerBound(system, pressures, x, tally.tolerance) > tally.tolerance) tally.offerBound(Infinity);
+    if (system === this.system)
+      tally.offerBound(goalUnit * lowerBound(system, answer, tally.tolerance, tally.cutoff / goalUnit));
+    else if (lowerBound(system, answer, tally.tolerance, 2 * tally.tolerance) > tally.tolerance)
+      tally.offerBound(Infinity);
   }
 
   private exchange(system: System, start: Float64Array): Steps<void> {
