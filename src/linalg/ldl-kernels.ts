@@ -125,13 +125,49 @@ export function solveLower(pattern: FactorPattern, entries: Float64Array, x: Flo
       const known = x[first];
       for (p++, e++; p < end; p++, e++) x[rows[p]] -= entries[e] * known;
     } else {
-      for (let i = 0; p < end; i++, p++, e += width) {
-        let sum = 0;
-        for (let k = Math.min(i, width) - 1; k >= 0; k--) sum += entries[(e + k) | 0] * x[(first + k) | 0];
-        x[rows[p]] -= sum;
-      }
+      forwardPanel(entries, x, rows, e, width, p, end);
+      e += width * (end - p);
+      p = end;
     }
     first += width;
+  }
+}
+
+/** The panel starts at entry `at`, and has the places `top` to `end - 1` in `rows`. */
+function forwardPanel(
+  entries: Float64Array,
+  x: Float64Array,
+  rows: Int32Array,
+  at: number,
+  width: number,
+  top: number,
+  end: number,
+): void {
+  const first = rows[top];
+  for (let p = top, e = at; p < end; ) {
+    if (p < top + width || p + 4 > end) {
+      let sum = 0;
+      for (let k = Math.min(p - top, width) - 1; k >= 0; k--) sum += entries[(e + k) | 0] * x[(first + k) | 0];
+      x[rows[p++]] -= sum;
+      e += width;
+      continue;
+    }
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let j = first; j < first + width; j++, e++) {
+      const known = x[j];
+      s0 += entries[e] * known;
+      s1 += entries[(e + width) | 0] * known;
+      s2 += entries[(e + (width << 1)) | 0] * known;
+      s3 += entries[(e + width + (width << 1)) | 0] * known;
+    }
+    x[rows[p++]] -= s0;
+    x[rows[p++]] -= s1;
+    x[rows[p++]] -= s2;
+    x[rows[p++]] -= s3;
+    e += 3 * width;
   }
 }
 
@@ -147,18 +183,44 @@ export function solveUpper(
     const first = columnStart[panel];
     const width = columnStart[panel + 1] - first;
     const top = rowStart[panel];
+    const end = rowStart[panel + 1];
     if (width === 1) {
       let sum = x[first] / diagonal[first];
-      for (let p = rowStart[panel + 1] - 1; p > top; p--) sum -= entries[--e] * x[rows[p]];
+      for (let p = end - 1; p > top; p--) sum -= entries[--e] * x[rows[p]];
       x[first] = sum;
       e--;
     } else {
       for (let j = first; j < first + width; j++) x[j] /= diagonal[j];
-      for (let p = rowStart[panel + 1] - 1; p >= top; p--) {
-        const known = x[rows[p]];
-        e -= width;
-        for (let k = Math.min(p - top, width) - 1; k >= 0; k--) x[(first + k) | 0] -= entries[(e + k) | 0] * known;
-      }
+      e -= width * (end - top);
+      backwardPanel(entries, x, rows, e, width, top, end);
     }
+  }
+}
+
+function backwardPanel(
+  entries: Float64Array,
+  x: Float64Array,
+  rows: Int32Array,
+  at: number,
+  width: number,
+  top: number,
+  end: number,
+): void {
+  const first = rows[top];
+  let p = end;
+  for (; p - 4 >= top + width; p -= 4) {
+    const x0 = x[rows[p - 4]];
+    const x1 = x[rows[p - 3]];
+    const x2 = x[rows[p - 2]];
+    const x3 = x[rows[p - 1]];
+    for (let j = first, e = at + (p - 4 - top) * width; j < first + width; j++, e++) {
+      const near = entries[e] * x0 + entries[(e + width) | 0] * x1;
+      x[j] -= near + entries[(e + (width << 1)) | 0] * x2 + entries[(e + width + (width << 1)) | 0] * x3;
+    }
+  }
+  while (--p > top) {
+    const known = x[rows[p]];
+    const e = at + (p - top) * width;
+    for (let k = Math.min(p - top, width) - 1; k >= 0; k--) x[(first + k) | 0] -= entries[(e + k) | 0] * known;
   }
 }

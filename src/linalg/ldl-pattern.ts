@@ -10,8 +10,8 @@ const LARGEST_FACTOR = 100_000_000;
 /** Wider panels make the products between panels faster, and leave more work to the slower loops within one. */
 export const WIDEST_PANEL = 32;
 
-/** Columns shorter than this are faster one at a time. */
-const SHORTEST_PANEL = 8;
+/** Columns shorter than this are faster one at a time, with the targets of their updates listed beforehand. */
+export const SHORTEST_PANEL = 8;
 
 /** The share of a column that may be padded with zeros so that it joins a panel. */
 const PADDING = 0.15;
@@ -33,6 +33,8 @@ export interface FactorPattern {
   readonly rows: Int32Array;
   /** The entry of L on which each stored entry of A falls. */
   readonly slot: Int32Array;
+  /** For each short column in turn, and each pair q <= p of its later rows, the entry in row p and column q. */
+  readonly targets: Int32Array;
 }
 
 /** The upper triangle of P A P' by columns, rows in no order, with the place in A that each entry came from. */
@@ -60,7 +62,10 @@ export function factorPattern(upper: SparseMatrix): FactorPattern {
   const parent = renumber(unsorted.parent, rank);
   for (let j = 0; j < parent.length; j++) if (parent[j] !== NONE) parent[j] = rank[parent[j]];
   const panels = formPanels(parent, renumber(unsorted.count, rank));
-  return { order, nonzeros: unsorted.nonzeros, ...panels, ...fillPanels(permute(upper, order), parent, panels) };
+  const { rows, slot } = fillPanels(permute(upper, order), parent, panels);
+  const { panelOf, columnStart, rowStart, entryStart } = panels;
+  const targets = listTargets(panels, rows);
+  return { order, nonzeros: unsorted.nonzeros, panelOf, columnStart, rowStart, entryStart, rows, slot, targets };
 }
 
 function renumber(values: Int32Array, rank: Int32Array): Int32Array {
@@ -180,4 +185,37 @@ function fillPanels(matrix: Permuted, parent: Int32Array, panels: Panels): Pick<
     }
   }
   return { rows, slot };
+}
+
+function listTargets({ panelOf, columnStart, rowStart, entryStart }: Panels, rows: Int32Array): Int32Array {
+  let total = 0;
+  for (let panel = 0; panel + 1 < columnStart.length; panel++) {
+    const height = rowStart[panel + 1] - rowStart[panel];
+    if (height < SHORTEST_PANEL) total += (height * (height - 1)) / 2;
+  }
+  const targets = new Int32Array(total);
+  for (let panel = 0, t = 0; t < total; panel++) {
+    const end = rowStart[panel + 1];
+    if (end - rowStart[panel] >= SHORTEST_PANEL) continue;
+    for (let q = rowStart[panel] + 1; q < end; q++) {
+      const home = panelOf[rows[q]];
+      const width = columnStart[home + 1] - columnStart[home];
+      for (let p = q, place = rowStart[home]; p < end; p++) {
+        place = placeOf(rows[p], rows, place, rowStart[home + 1] - 1);
+        targets[t++] = entryStart[home] + (place - rowStart[home]) * width + rows[q] - columnStart[home];
+      }
+    }
+  }
+  return targets;
+}
+
+/** Bisects for a row that lies in the ascending stretch from `first` to `last`. */
+function placeOf(row: number, rows: Int32Array, first: number, last: number): number {
+  let low = first;
+  for (let high = last; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (rows[middle] < row) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,5 +1,5 @@
 import { finishColumn, solveLower, solveUpper, subtractProducts } from "./ldl-kernels.js";
-import { type FactorPattern, factorPattern, WIDEST_PANEL } from "./ldl-pattern.js";
+import { type FactorPattern, factorPattern, SHORTEST_PANEL, WIDEST_PANEL } from "./ldl-pattern.js";
 import type { SparseMatrix } from "./sparse.js";
 
 const NONE = -1;
@@ -26,7 +26,8 @@ const scaledRows = new Float64Array(WIDEST_PANEL * WIDEST_PANEL);
 /**
  * P A P' = L D L' for symmetric matrices of one pattern, with P chosen for sparsity alone and D diagonal.
  * No npm package offers this with an ordering. The method is left-looking: each panel in turn takes the updates of the
- * earlier panels that have rows among its columns, and is then factored as a dense matrix.
+ * earlier panels that have rows among its columns, and is then factored as a dense matrix. Short columns do not wait
+ * to be asked: the lists would cost more than their arithmetic, so they hand on their updates at once.
  */
 export class SparseLdl {
   /** The entries of L, with its diagonal. */
@@ -60,24 +61,20 @@ export class SparseLdl {
   /** Counts the positive pivots, or gives undefined at one that is zero or not finite. */
   factor(values: Float64Array, pivots?: PivotRule): { positive: number } | undefined {
     const { slot, columnStart, rowStart } = this.pattern;
-    const { entries, diagonal } = this;
+    const { entries, waiting } = this;
     entries.fill(0);
     for (let k = 0; k < slot.length; k++) entries[slot[k]] = values[k];
     this.work.fill(0);
-    this.waiting.fill(NONE);
-    let positive = 0;
-    for (let panel = 0; panel < this.waiting.length; panel++) {
-      const width = columnStart[panel + 1] - columnStart[panel];
-      if (this.waiting[panel] !== NONE) this.takeUpdates(panel);
-      if (width === 1) this.factorColumn(panel, pivots);
-      else this.factorPanel(panel, pivots);
-      for (let j = columnStart[panel]; j < columnStart[panel + 1]; j++) {
-        if (diagonal[j] === 0 || !Number.isFinite(diagonal[j])) return undefined;
-        if (diagonal[j] > 0) positive++;
+    waiting.fill(NONE);
+    for (let panel = 0, target = 0; panel < waiting.length; panel++) {
+      if (waiting[panel] !== NONE) this.takeUpdates(panel);
+      if (rowStart[panel + 1] - rowStart[panel] < SHORTEST_PANEL) target = this.eliminateShort(panel, target, pivots);
+      else {
+        this.factorPanel(panel, pivots);
+        this.enqueue(panel, rowStart[panel] + columnStart[panel + 1] - columnStart[panel]);
       }
-      this.enqueue(panel, rowStart[panel] + width);
     }
-    return { positive };
+    return inertia(this.diagonal);
   }
 
   /** Overwrites `rhs` with the solution, for the values last factored. */
@@ -149,14 +146,22 @@ export class SparseLdl {
     subtractProducts(entries, scaledRows, rows, rowBase, at, width, from, to, rowStart[source + 1]);
   }
 
-  private factorColumn(panel: number, pivots: PivotRule | undefined): void {
-    const { columnStart, entryStart } = this.pattern;
-    const { entries, diagonal } = this;
-    const j = columnStart[panel];
-    diagonal[j] = entries[entryStart[panel]];
-    if (pivots) this.regularize(j, pivots);
-    const reciprocal = 1 / diagonal[j];
-    for (let e = entryStart[panel] + 1; e < entryStart[panel + 1]; e++) entries[e] *= reciprocal;
+  /** Takes the place in `targets` at which this column starts, and returns that of the next. */
+  private eliminateShort(panel: number, firstTarget: number, pivots: PivotRule | undefined): number {
+    const { rows, rowStart, entryStart, targets } = this.pattern;
+    const { entries, work } = this;
+    const top = entryStart[panel];
+    const end = entryStart[panel + 1];
+    let place = rowStart[panel];
+    let target = firstTarget;
+    const reciprocal = 1 / this.setPivot(rows[place], entries[top], pivots);
+    for (let q = top + 1; q < end; q++) {
+      const multiple = entries[q] * reciprocal;
+      work[rows[++place]] += Math.abs(multiple * entries[q]);
+      for (let p = q; p < end; p++) entries[targets[target++]] -= multiple * entries[p];
+      entries[q] = multiple;
+    }
+    return target;
   }
 
   private factorPanel(panel: number, pivots: PivotRule | undefined): void {
@@ -171,19 +176,32 @@ export class SparseLdl {
         pivot -= scaledRows[k] * entries[row + k];
         this.work[first + j] += Math.abs(scaledRows[k] * entries[row + k]);
       }
-      diagonal[first + j] = pivot;
-      if (pivots) this.regularize(first + j, pivots);
-      finishColumn(entries, scaledRows, j, width, row + width, entryStart[panel + 1], 1 / diagonal[first + j]);
+      const reciprocal = 1 / this.setPivot(first + j, pivot, pivots);
+      finishColumn(entries, scaledRows, j, width, row + width, entryStart[panel + 1], reciprocal);
     }
   }
 
-  private regularize(j: number, { signs, threshold, replacement, scales }: PivotRule): void {
-    const row = this.pattern.order[j];
-    const scale = scales ? scales[row] : 1;
-    this.diagonal[j] += signs[row] * ROUNDING * this.work[j];
-    const size = signs[row] * this.diagonal[j];
-    if (size <= threshold * scale || size <= ROUNDING * this.work[j]) {
-      this.diagonal[j] = signs[row] * Math.max(replacement * scale, CLEAR_OF_ROUNDING * this.work[j]);
-    }
+  private setPivot(j: number, value: number, rule: PivotRule | undefined): number {
+    const pivot = rule ? regularized(value, this.work[j], this.pattern.order[j], rule) : value;
+    this.diagonal[j] = pivot;
+    return pivot;
   }
+}
+
+/** Each pivot is raised by its own rounding, so that what is factored errs on the definite side. */
+function regularized(pivot: number, terms: number, row: number, rule: PivotRule): number {
+  const sign = rule.signs[row];
+  const scale = rule.scales ? rule.scales[row] : 1;
+  const size = sign * pivot + ROUNDING * terms;
+  const lost = size <= rule.threshold * scale || size <= ROUNDING * terms;
+  return sign * (lost ? Math.max(rule.replacement * scale, CLEAR_OF_ROUNDING * terms) : size);
+}
+
+function inertia(diagonal: Float64Array): { positive: number } | undefined {
+  let positive = 0;
+  for (let j = 0; j < diagonal.length; j++) {
+    if (diagonal[j] === 0 || !Number.isFinite(diagonal[j])) return undefined;
+    if (diagonal[j] > 0) positive++;
+  }
+  return { positive };
 }

@@ -9,7 +9,7 @@ const DENSE_ROW = 10;
  * Rows with the same neighbours share their fill, so a group of w of them is ranked by its degree over this power of w.
  * On grids and on robust counterparts that saves up to half of the arithmetic.
  */
-const GROUP_DISCOUNT = 0.3;
+const GROUP_DISCOUNT = 0.15;
 
 /**
  * An order of elimination that keeps the factor of a symmetric matrix sparse, by the approximate minimum degree rule
@@ -111,6 +111,7 @@ class QuotientGraph {
     this.size = n;
     this.setAsideDenseRows(upper);
     this.connect(upper);
+    this.enqueueAll();
   }
 
   eliminateAll(): Int32Array {
@@ -157,11 +158,24 @@ class QuotientGraph {
         lists[first[j] + length[j]++] = i;
       }
     }
-    for (let i = columns - 1; i >= 0; i--) {
-      this.twin[i] = i;
+  }
+
+  /** Consecutive rows with the same neighbours, such as those of one cone, go together from the start. */
+  private enqueueAll(): void {
+    const { weight, length, twin } = this;
+    const n = weight.length;
+    for (let i = 0; i < n; i++) twin[i] = i;
+    for (let i = n - 1; i >= 0; i--) {
+      if (weight[i] === 0) continue;
       this.degree[i] = length[i];
-      if (weight[i] > 0) this.queue.insert(i, length[i]);
+      if (i > 0 && weight[i - 1] > 0 && this.sameList(i - 1, i)) this.merge(i - 1, i);
+      else this.queue.insert(i, this.rank(i));
     }
+  }
+
+  private rank(i: number): number {
+    const { degree, weight } = this;
+    return weight[i] > 1 ? Math.floor(degree[i] / weight[i] ** GROUP_DISCOUNT) : degree[i];
   }
 
   private emit(variable: number): void {
@@ -267,21 +281,26 @@ class QuotientGraph {
 
   /** Among the variables that share a hash with this one, merges those that have the same list. */
   private mergeTwins(variable: number): void {
-    const { weight, hashNext, twin } = this;
+    const { weight, hashNext } = this;
     if (weight[variable] === 0) return;
     const head = this.hashHead[this.scratch[variable]];
     this.hashHead[this.scratch[variable]] = NONE;
     for (let i = head; i !== NONE; i = hashNext[i]) {
       for (let j = hashNext[i]; j !== NONE && weight[i] > 0; j = hashNext[j]) {
-        if (weight[j] === 0 || !this.sameList(i, j)) continue;
-        weight[i] += weight[j];
-        weight[j] = 0;
-        this.length[j] = 0;
-        const after = twin[i];
-        twin[i] = twin[j];
-        twin[j] = after;
+        if (weight[j] > 0 && this.sameList(i, j)) this.merge(i, j);
       }
     }
+  }
+
+  /** From now on i stands for j as well. */
+  private merge(i: number, j: number): void {
+    const { weight, twin } = this;
+    weight[i] += weight[j];
+    weight[j] = 0;
+    this.length[j] = 0;
+    const after = twin[i];
+    twin[i] = twin[j];
+    twin[j] = after;
   }
 
   private sameList(i: number, j: number): boolean {
@@ -305,7 +324,7 @@ class QuotientGraph {
     for (let k = from; k < kept; k++) {
       const i = lists[k];
       degree[i] = Math.min(degree[i] + total, this.size - this.eliminated) - weight[i];
-      this.queue.insert(i, weight[i] > 1 ? Math.floor(degree[i] / weight[i] ** GROUP_DISCOUNT) : degree[i]);
+      this.queue.insert(i, this.rank(i));
     }
     degree[pivot] = total;
     this.length[pivot] = kept - from;
