@@ -3,9 +3,6 @@ import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { kktPattern } from "./kkt-pattern.js";
 import { isDense, type Scaling } from "./scaling.js";
 
-/** The row of a cone has a pivot of its own, and needs only this share of the floor that an equality gets. */
-const CONE_ROW_FLOOR = 1e-5;
-
 /**
  * The matrix K = [0, A'; A, -H] in the basis of the scaling, where it reads [0, (TA)'; TA, -D].
  * The unknowns are x, then z, then two for each large block, whose elimination gives back its terms p p' and q q'.
@@ -115,7 +112,7 @@ export class KktMatrix {
       const last = start[columns + i + 1] - 1;
       let squares = 0;
       for (let p = from; p < last; p++) squares += values[p] * values[p];
-      const floor = regularization * ratio * (diagonal[i] > 0 ? CONE_ROW_FLOOR * Math.min(1, squares) : 1);
+      const floor = regularization * ratio * (diagonal[i] > 0 ? Math.min(1, squares) : 1);
       const stiffness = 1 / Math.max(diagonal[i], floor);
       for (let p = from; p < last; p++) floors[index[p]] += stiffness * values[p] * values[p];
       floors[columns + i] = floor;

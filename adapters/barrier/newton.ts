@@ -1,5 +1,5 @@
 import type { ConeProgram } from "../../src/conic/program.js";
-import { dot, maxNorm } from "../../src/linalg/vector.js";
+import { addScaled, dot, maxNorm } from "../../src/linalg/vector.js";
 import type { Iterate } from "./iterate.js";
 import { KktMatrix } from "./kkt.js";
 import { type LinearSystem, Refinement } from "./krylov.js";
@@ -8,6 +8,9 @@ import type { Scaling } from "./scaling.js";
 
 /** A primal or dual solution that tends to zero counts as this large, so that their ratio stays finite. */
 const LEAST_SIZE = 1e-3;
+
+/** The share of an entry of the border to which an equation can be trusted to hold. */
+const NOISE = 1e-10;
 
 /** What a step is asked to do: ds + H dz = -g, kappa dtau + tau dkappa = -gKappa, and remove a share of the residuals. */
 export interface Target {
@@ -23,7 +26,13 @@ export interface Target {
  *   K (u, v) + theta (rd, rp - 2 s)      = (-share rd, -share rp + g)
  *   rd'u - rp'v - theta (s'z + tau kappa) = z'g + gKappa - share (s'z + tau kappa)
  *
- * for the residuals rp and rd. Refinement acts on this whole system, which is regular even where K is not.
+ * for the residuals rp and rd. Regularization damps (u, v), which must therefore be small. On the way to a certificate
+ * it is not, for tau falls while x and z stay. There the step is (u, v) itself, and theta is still dtau / tau:
+ *
+ *   K (u, v) + theta tau (c, -b)         = (-share rd, -share rp + g)
+ *   tau (c'u + b'v) - theta tau kappa    = gKappa - share (x'rd - z'rp + s'z + tau kappa)
+ *
+ * Refinement acts on the whole system, which is regular even where K is not.
  */
 export class NewtonSystem implements LinearSystem {
   private readonly kkt: KktMatrix;
@@ -34,63 +43,77 @@ export class NewtonSystem implements LinearSystem {
   private readonly lastRow: Float64Array;
   private readonly solvedBorder: Float64Array;
   private lastPivot = 0;
+  /** Whether the step has the first of the two forms. */
+  private alongIterate = true;
+  /** The residual that a share of 1 removes from each equation. */
+  private readonly defect: Float64Array;
   private readonly weights: Float64Array;
   private readonly rhs: Float64Array;
   private readonly solution: Float64Array;
-  private readonly rows: Float64Array;
+  /** The parts of `rhs` and `solution` that belong to the rows. */
+  private readonly rhsRows: Float64Array;
+  private readonly solutionRows: Float64Array;
 
   constructor(
-    { A }: ConeProgram,
+    private readonly program: ConeProgram,
     private readonly scaling: Scaling,
     private readonly residuals: Residuals,
   ) {
+    const { A } = program;
     this.kkt = new KktMatrix(A, scaling);
     this.columns = A.columns;
     const unknowns = () => new Float64Array(this.kkt.size + 1);
     this.border = unknowns();
     this.lastRow = unknowns();
     this.solvedBorder = unknowns();
+    this.defect = unknowns();
     this.weights = unknowns();
     this.rhs = unknowns();
     this.solution = unknowns();
-    this.rows = new Float64Array(A.rows);
+    this.rhsRows = this.rhs.subarray(A.columns, A.columns + A.rows);
+    this.solutionRows = this.solution.subarray(A.columns, A.columns + A.rows);
     this.refinement = new Refinement(this, this.weights);
   }
 
   /** Sets up the system at a point whose scaling and residuals are current. False if it cannot be factored. */
   linearize(point: Iterate, mu: number, regularization: number): boolean {
-    const { kkt, border, lastRow, solvedBorder, weights } = this;
+    const { kkt, border, lastRow, solvedBorder, weights, defect, residuals } = this;
     const least = LEAST_SIZE * point.tau;
     const ratio = Math.max(maxNorm(point.x), maxNorm(point.s), least) / Math.max(maxNorm(point.z), least);
     if (!kkt.factor(regularization, ratio)) return false;
-    this.combine(border, 1, 1, -2, point.s);
-    this.combine(lastRow, 1, -1, 0, point.s);
-    lastRow[kkt.size] = -point.complementarity();
+    this.alongIterate = point.kappa < point.tau;
+    this.write(defect, 1, residuals.dual, 1, residuals.primal);
+    if (this.alongIterate) this.borderWithResiduals(point);
+    else this.borderWithData(point);
     solvedBorder.set(border);
     kkt.solve(solvedBorder);
     solvedBorder[kkt.size] = -1;
     this.lastPivot = -dot(lastRow, solvedBorder);
-    for (let i = 0; i < weights.length; i++) weights[i] = 1 / (mu + Math.abs(lastRow[i]) + 1e-10 * Math.abs(border[i]));
+    weigh(weights, mu, defect, border);
     return Number.isFinite(1 / this.lastPivot);
   }
 
   /** Writes the step, and returns the error that is left in its equations, relative to mu. */
   solve(step: Iterate, point: Iterate, { g, gKappa, share }: Target, accuracy: number): number {
-    const { kkt, rhs, solution, columns } = this;
-    this.combine(rhs, -share, -share, 1, g);
-    rhs[kkt.size] = dot(point.z, g) + gKappa + share * this.lastRow[kkt.size];
+    const { kkt, rhs, solution, columns, scaling } = this;
+    rhs.fill(0);
+    this.rhsRows.set(g);
+    scaling.slacksToBasis(this.rhsRows);
+    rhs[kkt.size] = this.alongIterate ? gKappa + dot(point.z, g) : gKappa;
+    addScaled(rhs, -share, this.defect);
     const error = this.refinement.solve(solution, rhs, accuracy);
     const theta = solution[kkt.size];
     const { x, s, z } = step;
-    for (let j = 0; j < columns; j++) x[j] = solution[j] + theta * point.x[j];
-    z.set(solution.subarray(columns, columns + z.length));
-    this.scaling.multipliersFromBasis(z);
+    const growth = this.alongIterate ? theta : 0;
+    z.set(this.solutionRows);
+    scaling.multipliersFromBasis(z);
     kkt.multiplyScaling(s, solution);
-    this.scaling.slacksFromBasis(s);
-    for (let i = 0; i < s.length; i++) {
-      s[i] -= g[i] + theta * point.s[i];
-      z[i] += theta * point.z[i];
-    }
+    scaling.slacksFromBasis(s);
+    addScaled(s, -1, g);
+    x.set(solution.subarray(0, columns));
+    addScaled(x, growth, point.x);
+    addScaled(s, -growth, point.s);
+    addScaled(z, growth, point.z);
     step.tau = theta * point.tau;
     step.kappa = -gKappa / point.tau - theta * point.kappa;
     return error;
@@ -113,13 +136,36 @@ export class NewtonSystem implements LinearSystem {
     for (let i = 0; i < rhs.length; i++) rhs[i] -= theta * solvedBorder[i];
   }
 
-  /** out = (ofDual rd, T (ofPrimal rp + ofSlack slack)) */
-  private combine(out: Float64Array, ofDual: number, ofPrimal: number, ofSlack: number, slack: Float64Array): void {
-    const { primal, dual } = this.residuals;
-    const { rows } = this;
-    for (let j = 0; j < dual.length; j++) out[j] = ofDual * dual[j];
-    for (let i = 0; i < rows.length; i++) rows[i] = ofPrimal * primal[i] + ofSlack * slack[i];
-    this.scaling.slacksToBasis(rows);
-    out.set(rows, dual.length);
+  private borderWithResiduals(point: Iterate): void {
+    const { kkt, border, lastRow, defect } = this;
+    this.write(border, 0, point.x, -2, point.s);
+    addScaled(border, 1, defect);
+    for (let i = 0; i < kkt.size; i++) lastRow[i] = i < this.columns ? defect[i] : -defect[i];
+    defect[kkt.size] = point.complementarity();
+    lastRow[kkt.size] = -defect[kkt.size];
   }
+
+  private borderWithData(point: Iterate): void {
+    const { kkt, border, lastRow, defect, residuals } = this;
+    const { b, c } = this.program;
+    this.write(border, point.tau, c, -point.tau, b);
+    this.write(lastRow, point.tau, c, point.tau, b);
+    defect[kkt.size] = dot(point.x, residuals.dual) - dot(point.z, residuals.primal) + point.complementarity();
+    lastRow[kkt.size] = -point.tau * point.kappa;
+  }
+
+  /** out = (p u, q T v, 0), by way of `rhs`. */
+  private write(out: Float64Array, p: number, u: Float64Array, q: number, v: Float64Array): void {
+    const { rhs, rhsRows } = this;
+    rhs.fill(0);
+    for (let j = 0; j < u.length; j++) rhs[j] = p * u[j];
+    addScaled(rhsRows, q, v);
+    this.scaling.slacksToBasis(rhsRows);
+    out.set(rhs);
+  }
+}
+
+/** An equation need be no more exact than the residual that it removes, nor than rounding lets its border be. */
+function weigh(weights: Float64Array, mu: number, defect: Float64Array, border: Float64Array): void {
+  for (let i = 0; i < weights.length; i++) weights[i] = 1 / (mu + Math.abs(defect[i]) + NOISE * Math.abs(border[i]));
 }

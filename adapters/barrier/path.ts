@@ -15,8 +15,8 @@ const REGULARIZATION_GROWTH = 100;
 const ATTEMPTS = 3;
 
 /** Errors in the Newton equations, relative to mu. The predictor is never taken, so that it may be rough. */
-const PREDICTOR_ACCURACY = 0.1;
-const CORRECTOR_ACCURACY = 1e-3;
+const PREDICTOR_ACCURACY = 1;
+const CORRECTOR_ACCURACY = 0.03;
 const USELESS_ERROR = 100;
 
 /** A corrector costs a solve and no factorization. It is repeated until the step is long, aiming a little further. */

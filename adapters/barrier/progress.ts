@@ -13,18 +13,25 @@ const OUTCOMES: readonly Outcome[] = ["solved", "infeasible", "unbounded"];
 const PATIENCE = 8;
 const GAIN = 0.9;
 
-/** A certificate that has stopped improving is accepted at this error. */
+/** Above this error a solution may lie on a far smaller scale, and falling s'z counts as progress, short of underflow. */
+const FAR = 1e-4;
+const LEAST_GAP = 1e-40;
+
+/** A certificate is a verdict, so it does not follow the tolerance. One that has stopped improving may be rough. */
+const CERTIFICATE = 1e-9;
 const ROUGH_CERTIFICATE = 1e-5;
 
 /** Keeps the best evidence so far for each outcome, in the units of the original program. */
 export class Progress {
+  /** The largest entry of the latest x, in the units of the scaled program. */
+  size = 0;
   private readonly least = { solved: Infinity, infeasible: Infinity, unbounded: Infinity };
   private readonly x: Float64Array;
   private readonly y: Float64Array;
   private rays: { x?: Float64Array; y?: Float64Array } = {};
   private idle = 0;
   private tau = 1;
-  private previous = Infinity;
+  private leastGap = Infinity;
 
   constructor(
     private readonly scaled: Equilibrated,
@@ -38,16 +45,17 @@ export class Progress {
     const { least, scaled } = this;
     const gained = OUTCOMES.some((outcome) => errors[outcome] < GAIN * least[outcome]);
     const gap = point.complementarity();
-    this.idle = gained || (least.solved > 1e-4 && gap < GAIN * this.previous && gap > 1e-40) ? 0 : this.idle + 1;
-    this.previous = Math.min(gap, this.previous);
+    this.idle = gained || (least.solved > FAR && gap < GAIN * this.leastGap && gap > LEAST_GAP) ? 0 : this.idle + 1;
+    this.leastGap = Math.min(gap, this.leastGap);
+    this.size = maxNorm(point.x) / point.tau;
     if (errors.solved < least.solved) {
       this.x.set(point.x);
       this.y.set(point.z);
       this.tau = point.tau;
     }
-    if (errors.infeasible < Math.min(least.infeasible, ROUGH_CERTIFICATE))
+    if (errors.infeasible <= Math.min(least.infeasible, ROUGH_CERTIFICATE))
       this.rays.y = unitRay(point.z, scaled.yScale);
-    if (errors.unbounded < Math.min(least.unbounded, ROUGH_CERTIFICATE)) this.rays.x = unitRay(point.x, scaled.xScale);
+    if (errors.unbounded <= Math.min(least.unbounded, ROUGH_CERTIFICATE)) this.rays.x = unitRay(point.x, scaled.xScale);
     for (const outcome of OUTCOMES) if (errors[outcome] < least[outcome]) least[outcome] = errors[outcome];
   }
 
@@ -55,25 +63,32 @@ export class Progress {
     return this.idle >= PATIENCE;
   }
 
-  /** The answer, once one has reached the tolerance. */
-  answer(): ConeSolution | undefined {
-    if (this.least.solved <= this.tolerance) return { status: "solved", ...this.best() };
-    return this.certificate(1e-9);
+  /** The distance to the nearest outcome. */
+  error(): number {
+    return Math.min(...OUTCOMES.map((outcome) => this.least[outcome]));
   }
 
-  /** The most that can be said when no more progress is possible. */
-  settle(): ConeSolution {
-    const reason = `progress stalled at a relative error of ${this.least.solved.toExponential(1)}`;
-    return this.certificate(Math.min(ROUGH_CERTIFICATE, this.least.solved)) ?? this.stop(reason);
+  /** What has been established, if anything. */
+  outcome(): Outcome | undefined {
+    return OUTCOMES.find((outcome) => this.least[outcome] <= (outcome === "solved" ? this.tolerance : CERTIFICATE));
   }
 
-  stop(reason: string): ConeSolution {
-    return { status: "stopped", reason, ...this.best() };
+  orBetter(other: Progress): Progress {
+    return other.outcome() || other.error() < this.error() ? other : this;
+  }
+
+  /** The most that can be said, once the run is done, has stalled, or has met the given limit. */
+  conclude(limit: string | undefined): ConeSolution {
+    const { solved } = this.least;
+    if (solved <= this.tolerance) return { status: "solved", ...this.best() };
+    const rough = limit ? undefined : this.certificate(Math.min(ROUGH_CERTIFICATE, solved));
+    const reason = limit ?? `progress stalled at a relative error of ${solved.toExponential(1)}`;
+    return this.certificate(CERTIFICATE) ?? rough ?? { status: "stopped", reason, ...this.best() };
   }
 
   private certificate(accuracy: number): ConeSolution | undefined {
-    if (this.least.infeasible < accuracy) return { status: "infeasible", y: this.rays.y };
-    return this.least.unbounded < accuracy ? { status: "unbounded", x: this.rays.x } : undefined;
+    if (this.least.infeasible <= accuracy) return { status: "infeasible", y: this.rays.y };
+    return this.least.unbounded <= accuracy ? { status: "unbounded", x: this.rays.x } : undefined;
   }
 
   private best(): { x: Float64Array; y: Float64Array } {

@@ -79,7 +79,7 @@ export class Residuals {
 /** An objective that cancels to less than this share of its terms is judged against that share. */
 const CANCELLATION = 1e-2;
 
-/** Entries this far below the largest, which is 1, may well be rounding and do not set a scale. */
+/** A ray that gains less than this share of its terms may owe the gain to rounding. */
 const NEGLIGIBLE = 1e-12;
 
 function leastMagnitude(v: Float64Array): number {
@@ -94,6 +94,9 @@ function absoluteDot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+/** Terms larger than this excuse no larger residual, or an x that runs off to infinity would excuse any. */
+const LARGEST_TERMS = 1e6;
+
 /** residual += weight data. Returns the largest residual, relative to its terms and a typical size. */
 function subtractData(
   residual: Float64Array,
@@ -107,7 +110,8 @@ function subtractData(
     residual[i] += weight * data[i];
     error = Math.max(
       error,
-      Math.abs(residual[i]) / (Math.min(terms[i], 1e6 * Math.abs(weight)) + Math.abs(weight * data[i]) + typical),
+      Math.abs(residual[i]) /
+        (Math.min(terms[i], LARGEST_TERMS * Math.abs(weight)) + Math.abs(weight * data[i]) + typical),
     );
   }
   return error;

@@ -91,20 +91,37 @@ export class Scaling {
   }
 
   private multiply(v: Float64Array, matrices: Float64Array, byColumns: boolean): void {
-    const { first, offset, work } = this;
+    const { first, offset } = this;
     for (let k = 0; k + 1 < first.length; k++) {
-      const row = first[k];
-      const size = first[k + 1] - row;
-      if (!isDense(size)) continue;
-      const down = byColumns ? 1 : size;
-      const across = byColumns ? size : 1;
-      for (let j = 0; j < size; j++) work[j] = v[row + j];
-      for (let i = 0; i < size; i++) {
-        let sum = 0;
-        for (let j = 0, p = offset[k] + i * down; j < size; j++, p += across) sum += matrices[p] * work[j];
-        v[row + i] = sum;
-      }
+      const size = first[k + 1] - first[k];
+      if (size === 3) multiplyTriple(v, first[k], matrices, offset[k], byColumns ? 1 : 3);
+      else if (isDense(size)) this.multiplyBlock(v, k, matrices, byColumns);
     }
+  }
+
+  private multiplyBlock(v: Float64Array, k: number, matrices: Float64Array, byColumns: boolean): void {
+    const { first, offset, work } = this;
+    const row = first[k];
+    const size = first[k + 1] - row;
+    const down = byColumns ? 1 : size;
+    const across = byColumns ? size : 1;
+    for (let j = 0; j < size; j++) work[j] = v[row + j];
+    for (let i = 0; i < size; i++) {
+      let sum = 0;
+      for (let j = 0, p = offset[k] + i * down; j < size; j++, p += across) sum += matrices[p] * work[j];
+      v[row + i] = sum;
+    }
+  }
+}
+
+/** Nearly all blocks have three rows, and loops that short take twice the time of their arithmetic. */
+function multiplyTriple(v: Float64Array, row: number, matrix: Float64Array, at: number, down: number): void {
+  const across = 4 - down;
+  const v0 = v[row];
+  const v1 = v[row + 1];
+  const v2 = v[row + 2];
+  for (let i = row, p = at; i < row + 3; i++, p += down) {
+    v[i] = matrix[p] * v0 + matrix[p + across] * v1 + matrix[p + 2 * across] * v2;
   }
 }
 

@@ -67,9 +67,22 @@ function complementary(random, cones, degenerate) {
 
 /**
  * A program whose outcome is known, because the answer was chosen first and the data derived from it.
- * `spread` is the number of decades by which rows, columns, b and c are scaled up or down.
+ * `spread` is the number of decades by which rows, columns, b and c are scaled up or down. `dense` fills some rows and a
+ * column, `noise` is the size of entries that rounding has left in place of zeros, and `box` bounds every |x|.
  */
-export function planted(seed, { size = 5, kinds = "zlqep", degenerate = false, spread = 0, outcome = "solved" } = {}) {
+export function planted(
+  seed,
+  {
+    size = 5,
+    kinds = "zlqep",
+    degenerate = false,
+    spread = 0,
+    dense = false,
+    noise = 0,
+    box = 0,
+    outcome = "solved",
+  } = {},
+) {
   const random = randomSource(seed);
   const cones = randomCones(random, size, kinds);
   cones.nonnegative++;
@@ -78,6 +91,11 @@ export function planted(seed, { size = 5, kinds = "zlqep", degenerate = false, s
   const density = Math.min(1, random.uniform(1.5, 6) / n);
   const x = Array.from({ length: n }, random.normal);
   const rows = s.map(() => x.map(() => (random.uniform() < density ? random.normal() : 0)));
+  if (noise > 0) for (const row of rows) row[random.integer(0, n - 1)] ||= noise * random.normal();
+  if (dense) {
+    for (const i of [0, cones.zero, s.length - 1]) rows[i] = x.map(random.normal);
+    for (const row of rows) row[n - 1] = random.normal();
+  }
   if (degenerate && cones.zero > 2) rows[0] = rows[1].map((value, j) => value - 2 * rows[2][j]);
   const column = (j) => rows.map((row) => row[j]);
   // The first nonnegative row, or the first column, is then changed to make y or x a certificate.
@@ -97,10 +115,18 @@ export function planted(seed, { size = 5, kinds = "zlqep", degenerate = false, s
     for (const [i, row] of rows.entries()) b[i] = row[n - 1] + inside[i];
   }
 
+  if (box > 0) {
+    const bounds = x.flatMap((_, j) => [1, -1].map((sign) => x.map((_, k) => (k === j ? sign : 0))));
+    rows.splice(lead, 0, ...bounds);
+    b.splice(lead, 0, ...bounds.map(() => box));
+    cone.splice(lead, 0, ...bounds.map(() => lead));
+    cones.nonnegative += bounds.length;
+  }
+
   const factor = () => 10 ** random.uniform(-spread, spread);
   const [ofCone, ofColumn, ofB, ofC] = [s.map(factor), x.map(factor), factor(), factor()];
   const entries = rows.flatMap((row, i) => row.flatMap((value, j) => (value === 0 ? [] : [{ i, j, value }])));
-  const A = fromTriplets(s.length, n, {
+  const A = fromTriplets(rows.length, n, {
     row: entries.map(({ i }) => i),
     column: entries.map(({ j }) => j),
     value: entries.map(({ i, j, value }) => value * ofCone[cone[i]] * ofColumn[j]),
@@ -112,5 +138,10 @@ export function planted(seed, { size = 5, kinds = "zlqep", degenerate = false, s
     offset: 0,
     cones,
   };
-  return { program, optimum: dot(c, x) * ofB * ofC, unit: (1 + Math.abs(dot(c, x))) * ofB * ofC };
+  /** The answer in the units that the program had before it was spread. */
+  const restore = (answer) => ({
+    x: answer.x?.map((value, j) => (value * ofColumn[j]) / ofB),
+    y: answer.y?.map((value, i) => (value * ofCone[cone[i]]) / ofC),
+  });
+  return { program, restore, optimum: dot(c, x) * ofB * ofC, unit: (1 + Math.abs(dot(c, x))) * ofB * ofC };
 }
