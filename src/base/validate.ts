@@ -31,13 +31,18 @@ export function numberFrom(value: unknown, field: string, what = "", holds?: (va
   throw expected(field, `a finite number${what && ` ${what}`}`, value);
 }
 
+export function oneOf<Name extends string>(value: unknown, names: readonly Name[], field: string): Name {
+  if (names.includes(value as Name)) return value as Name;
+  throw expected(field, `one of ${names.map((name) => `"${name}"`).join(", ")}`, value);
+}
+
 /** A number, or the infinity that stands for no limit, which is also the default. */
 export function sideFrom(value: unknown, field: string, none: number): number {
   if (value === undefined || value === none) return none;
   return numberFrom(value, field, `or ${none}`);
 }
 
-export function listFrom<T>(value: readonly T[] | undefined, field: string): readonly T[] {
+export function listFrom<T>(value: readonly T[] | null | undefined, field: string): readonly T[] {
   if (value !== undefined && !Array.isArray(value)) throw expected(field, "an array", value);
   // Holes become undefined, which the check of each entry then names.
   return value ? [...value] : [];

@@ -1,6 +1,6 @@
 import { LimitError, ParseError, placeOf, UnsupportedError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import type { Range } from "../linalg/range.js";
-import { MOST_WORDS } from "./spelling.js";
 
 /** A word of model text or of an LP file. `text` is its plain spelling, and `at` to `end` its place in the source. */
 export interface Token {
@@ -21,7 +21,7 @@ export function unsupported(source: string, at: number, feature: string): Unsupp
 }
 
 export function checkWordCount(count: number): void {
-  if (count > MOST_WORDS) throw new LimitError(`the model has more than ${MOST_WORDS} names, numbers and symbols`);
+  if (count > LIMITS.words) throw new LimitError(`the model has more than ${LIMITS.words} names, numbers and symbols`);
 }
 
 const QUOTE_LENGTH = 40;

@@ -11,9 +11,6 @@ export const BLANKS = " \\t\\v\\f\\p{Zs}\\u200B\\u200E\\u200F\\u2060\\u2061\\uFE
 /** Caps the repeats in patterns, whose engine overflows its stack on millions. CPLEX allows names of 255 characters. */
 export const LONGEST_RUN = 1000;
 
-/** Reading takes up to 300 bytes a word, so a file with many more than this would exhaust Node's heap of 4 GB. */
-export const MOST_WORDS = 10_000_000;
-
 /** The pattern of a number without its sign. */
 export const NUMBER = `(?:\\d+(?:\\.\\d*)?|\\.\\d+)(?:[eE][-+${DASHES}]?\\d+)?`;
 

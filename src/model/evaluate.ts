@@ -22,23 +22,23 @@ const FUNCTIONS: Record<FunctionName, (args: Float64Array) => number> = {
 };
 
 /** An expression as it was written, with no rewrite in between. Not finite outside the domain of a function. */
-export function evaluate(e: Expression, valueOf: (name: string) => number): Measured {
+export function evaluate(e: Expression, valueAt: (name: string) => number): Measured {
   if (e.kind === "sum") {
     let value = 0;
     let size = 0;
     for (let k = 0; k < e.terms.length; k++) {
-      const term = evaluate(e.terms[k], valueOf);
+      const term = evaluate(e.terms[k], valueAt);
       value += e.weights[k] * term.value;
       size += Math.abs(e.weights[k]) * term.size;
     }
     return { value, size };
   }
   if (e.kind !== "product") {
-    const value = valueOfTerm(e, valueOf);
+    const value = valueOfTerm(e, valueAt);
     return { value, size: Math.abs(value) };
   }
-  const left = evaluate(e.left, valueOf);
-  const right = evaluate(e.right, valueOf);
+  const left = evaluate(e.left, valueAt);
+  const right = evaluate(e.right, valueAt);
   // t log t is 0 at 0, however it is spelt.
   const vanishes = (factor: Measured, other: Expression, measured: Measured) =>
     factor.value === 0 && measured.value === -Infinity && other.kind === "call" && other.name === "log";
@@ -46,23 +46,23 @@ export function evaluate(e: Expression, valueOf: (name: string) => number): Meas
   return { value: left.value * right.value, size: left.size * right.size };
 }
 
-function valueOfTerm(e: Expression, valueOf: (name: string) => number): number {
+function valueOfTerm(e: Expression, valueAt: (name: string) => number): number {
   switch (e.kind) {
     case "constant":
       return e.value;
     case "variable":
-      return valueOf(e.name);
+      return valueAt(e.name);
     case "quotient":
-      return valueOfTerm(e.left, valueOf) / valueOfTerm(e.right, valueOf);
+      return valueOfTerm(e.left, valueAt) / valueOfTerm(e.right, valueAt);
     case "power":
-      return valueOfTerm(e.base, valueOf) ** valueOfTerm(e.exponent, valueOf);
+      return valueOfTerm(e.base, valueAt) ** valueOfTerm(e.exponent, valueAt);
     case "call":
     case "apply": {
-      const args = Float64Array.from(e.args, (arg) => valueOfTerm(arg, valueOf));
+      const args = Float64Array.from(e.args, (arg) => valueOfTerm(arg, valueAt));
       if (e.kind === "call") return FUNCTIONS[e.name](args);
       return e.function.kind === "scalar" ? e.function.value(args[0]) : e.function.value(args);
     }
     default:
-      return evaluate(e, valueOf).value;
+      return evaluate(e, valueAt).value;
   }
 }

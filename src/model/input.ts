@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { checkFields, expected, isVector, numberFrom, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { checkFields, isVector, numberFrom, oneOf, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
 import type { Range } from "../linalg/range.js";
 import type { Box } from "./form.js";
 import type { Sense } from "./problem.js";
@@ -17,8 +17,7 @@ export interface Bounds {
 }
 
 export function senseFrom(sense: Sense | undefined): Sense {
-  if (sense === undefined || sense === "minimize" || sense === "maximize") return sense ?? "minimize";
-  throw expected("sense", '"minimize" or "maximize"', sense);
+  return sense === undefined ? "minimize" : oneOf(sense, ["minimize", "maximize"], "sense");
 }
 
 export function constantFrom(constant: number | undefined): number {

@@ -12,6 +12,8 @@ import { withConeRows } from "../rewrite/cone-rows.js";
 import { couples } from "../rewrite/cross-terms.js";
 import { separate } from "../rewrite/separate.js";
 import { stateProblem } from "../rewrite/statement.js";
+import { notSeparable } from "../theorems/conditions.js";
+import { Structure } from "../theorems/structure.js";
 import { QuadraticRoute, type Stage } from "./quadratic-route.js";
 
 export type DeterministicProblem = SeparableProblem | QuadraticProblem | ExpressionProblem;
@@ -30,6 +32,13 @@ export interface Plan {
 export function planFor(problem: DeterministicProblem): Plan {
   if (problem.kind === "expression") return expressionPlan(problem);
   return problem.kind === "separable" ? separablePlan(problem) : quadraticPlan(problem);
+}
+
+/** The form in which the paper would state a problem: in the user's variables if it is (21) there, else diagonalized. */
+export function naturalFormulation(problem: DeterministicProblem, plan: Plan): Formulation {
+  const stated = problem.kind === "quadratic" && !isDiagonal(problem) ? undefined : plan.direct();
+  if (stated && !notSeparable(new Structure(stated))) return stated;
+  return plan.quadratic()?.diagonal() ?? stated ?? plan.direct();
 }
 
 function separablePlan({ form }: SeparableProblem): Plan {

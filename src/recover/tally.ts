@@ -84,8 +84,13 @@ export class Tally {
       this.incumbent = point;
   }
 
-  private allowedGap({ objective, size }: Incumbent): number {
-    return this.tolerance * Math.max(Math.abs(objective), this.smallestShare * Math.max(size, this.leastSize));
+  /** The magnitude against which the gap at a point is judged. */
+  scaleOf({ objective, size }: Incumbent): number {
+    return Math.max(Math.abs(objective), this.smallestShare * Math.max(size, this.leastSize));
+  }
+
+  private allowedGap(point: Incumbent): number {
+    return this.tolerance * this.scaleOf(point);
   }
 
   private merit(point: Incumbent): number {

@@ -38,7 +38,7 @@ export function lowerBound(system: System, { x, pressures }: Answer, tolerance: 
   for (const idle of IDLE) {
     const kept = pressures.map((pressure) => (Math.abs(pressure.weight) > idle * largest ? pressure : undefined));
     const { v, missed } = cancelled(system, form, kept);
-    const bound = valueOf(form, v, x, UNCANCELLED * tolerance);
+    const bound = boundFrom(form, v, x, UNCANCELLED * tolerance);
     if (missed.reduce((sum, miss) => sum + miss, 0) <= tolerance * largest)
       best = Math.max(best, bound - dot(missed, prices));
     if (best >= enough) break;
@@ -62,7 +62,7 @@ function cancelled({ requirements }: System, form: SeparableForm, pressures: rea
 }
 
 /** q(v), where what is left of an unknown is paid for in the same way, if it is a small share of what cancelled. */
-function valueOf(form: SeparableForm, v: Float64Array, x: Float64Array, share: number): number {
+function boundFrom(form: SeparableForm, v: Float64Array, x: Float64Array, share: number): number {
   const { a, aSize } = pricesAt(form, v);
   if (!a.every((left, i) => Math.abs(left) <= share * aSize[i])) return -Infinity;
   const sides = form.rows.reduce((sum, row, l) => sum - v[l] * pricedSide(row, v[l]), 0);

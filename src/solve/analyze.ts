@@ -1,7 +1,7 @@
 import type { Classes } from "../functions/classes.js";
 import type { SeparableForm } from "../model/form.js";
 import type { Problem, QuadraticProblem } from "../model/problem.js";
-import { type DeterministicProblem, planFor } from "../pipeline/plan.js";
+import { type DeterministicProblem, naturalFormulation, planFor } from "../pipeline/plan.js";
 import type { QuadraticRoute } from "../pipeline/quadratic-route.js";
 import { isDefinite } from "../quadratic/curvature.js";
 import { exactnessCheck } from "../robust/exactness.js";
@@ -63,10 +63,7 @@ export function analyze(problem: Problem): Analysis {
 function analyzeDeterministic(problem: DeterministicProblem): Analysis {
   const plan = planFor(problem);
   const route = plan.quadratic();
-  const diagonal = problem.kind === "quadratic" ? route?.diagonal() : undefined;
-  const direct = new Structure(diagonal ?? plan.direct());
-  const rotated = notSeparable(direct) && route?.diagonal();
-  const structure = rotated ? new Structure(rotated) : direct;
+  const structure = new Structure(naturalFormulation(problem, plan));
   const { relaxation, detail } = boundedness(structure, minimumOf);
   const composite = compositeTheorem(structure);
   const [signed, held, twoGroups] = twoGroupChecks(structure);
@@ -83,7 +80,7 @@ function analyzeDeterministic(problem: DeterministicProblem): Analysis {
       : check;
   const ofQuadratic = route?.given.problem.rows.some((row) => row.matrix) ? [quadraticProposition(route)] : [];
   return {
-    form: diagonal || rotated ? "quadratic" : formOf(structure, route),
+    form: structure.formulation.confirm ? "quadratic" : formOf(structure, route),
     ...sizesOf(problem),
     ...functionsOf(structure),
     boundedness: { relaxation, detail },

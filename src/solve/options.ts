@@ -1,4 +1,4 @@
-import { checkFields, expected } from "../base/validate.js";
+import { checkFields, expected, oneOf } from "../base/validate.js";
 import type { Backend } from "../conic/backend.js";
 import { RULES, type Rule } from "../robust/features.js";
 
@@ -54,32 +54,30 @@ const DEFAULTS: Settings = {
   isolate: false,
 };
 
-type Requirement = readonly [holds: (value: unknown) => boolean, expected: string];
+type Requirement = (value: unknown, field: string) => unknown;
 
-const oneOf = (names: readonly string[]): Requirement => [
-  (value) => names.includes(value as string),
-  `one of ${names.map((name) => `"${name}"`).join(", ")}`,
-];
-const FLAG: Requirement = [(value) => typeof value === "boolean", "true or false"];
-const [isBackendName, backendNames] = oneOf(BACKEND_NAMES);
+const such =
+  (what: string, holds: (value: unknown) => boolean): Requirement =>
+  (value, field) => {
+    if (!holds(value)) throw expected(field, what, value);
+  };
+const number = (what: string, holds: (value: number) => boolean) =>
+  such(what, (value) => typeof value === "number" && holds(value));
+const FLAG = such("true or false", (value) => typeof value === "boolean");
+const OWN_BACKEND = such("a name, or an object with a name and a solve method", isBackend);
 
 const REQUIREMENTS: Record<keyof SolveOptions, Requirement> = {
-  backend: [
-    (value) => isBackendName(value) || isBackend(value),
-    `${backendNames}, or an object with a name and a solve method`,
-  ],
-  form: oneOf(FORMS),
+  backend: (value, field) =>
+    typeof value === "string" ? oneOf(value, BACKEND_NAMES, field) : OWN_BACKEND(value, field),
+  form: (value, field) => oneOf(value, FORMS, field),
   // Below 1e-14 the rounding of the bound alone would use up the gap.
-  tolerance: [(value) => typeof value === "number" && value >= 1e-14 && value < 1, "a number from 1e-14 to below 1"],
+  tolerance: number("a number from 1e-14 to below 1", (value) => value >= 1e-14 && value < 1),
   branch: FLAG,
-  nodeLimit: [
-    (value) => typeof value === "number" && value >= 0 && Math.floor(value) === value,
-    "a whole number, at least 0",
-  ],
-  rule: oneOf(RULES),
-  timeLimit: [(value) => typeof value === "number" && value >= 0, "a number of seconds, at least 0"],
-  signal: [(value) => value instanceof AbortSignal, "an AbortSignal"],
-  onProgress: [(value) => typeof value === "function", "a function"],
+  nodeLimit: number("a whole number, at least 0", (value) => value >= 0 && Math.floor(value) === value),
+  rule: (value, field) => oneOf(value, RULES, field),
+  timeLimit: number("a number of seconds, at least 0", (value) => value >= 0),
+  signal: such("an AbortSignal", (value) => value instanceof AbortSignal),
+  onProgress: such("a function", (value) => typeof value === "function"),
   isolate: FLAG,
 };
 
@@ -92,14 +90,13 @@ export function settingsFrom(options: SolveOptions | undefined): Settings {
   for (const name of OPTION_NAMES) {
     const value = options[name];
     if (value === undefined) continue;
-    const [holds, what] = REQUIREMENTS[name];
-    if (!holds(value)) throw expected(`options.${name}`, what, value);
+    REQUIREMENTS[name](value, `options.${name}`);
     Object.assign(settings, { [name]: value });
   }
   return settings;
 }
 
-function isBackend(value: unknown): value is Backend {
+export function isBackend(value: unknown): value is Backend {
   const { name, solve } = (value ?? {}) as Partial<Backend>;
   return typeof name === "string" && typeof solve === "function";
 }

@@ -1,6 +1,5 @@
 import type { Problem } from "../model/problem.js";
 import type { Outcome } from "../pipeline/optimize.js";
-import type { Incumbent } from "../recover/tally.js";
 import type { Attempt } from "../relax/context.js";
 import type { Policy } from "../robust/policy.js";
 import type { Guarantee } from "../theorems/guarantee.js";
@@ -37,6 +36,8 @@ interface WithPoint {
   readonly values: Readonly<Record<string, number>> | null;
   /** One for each constraint: positive where its upper side binds, negative where its lower side does. */
   readonly multipliers: Float64Array;
+  /** Between `objective` and `bound`, relative. */
+  readonly gap: number;
   /** The largest relative violation of a constraint. */
   readonly violation: number;
   /** For a robust model: the decision rules, and the worst case of each row. */
@@ -49,6 +50,7 @@ interface WithoutPoint {
   readonly values: null;
   /** For an infeasible problem, the multipliers that prove it, if the proof has that form. */
   readonly multipliers: Float64Array | null;
+  readonly gap: null;
   readonly violation: null;
   readonly policy: null;
 }
@@ -72,32 +74,40 @@ export function resultOf(
 ): Result {
   const { evidence, guarantee, reason, nodes, policy = null } = outcome;
   const { verdict, incumbent } = evidence;
-  const report = (bound: number) => ({ bound: inSense(problem, bound), guarantee, reason, nodes, ...run });
-  if (evidence.escape) {
-    const { from, direction } = evidence.escape;
-    return { status: "unbounded", ...pointOf(problem, from), policy, direction, ...report(-Infinity) };
-  }
-  if (incumbent && (verdict === "optimal" || verdict === "feasible")) {
-    return {
-      status: verdict,
-      ...pointOf(problem, incumbent),
-      policy,
-      ...report(Math.min(evidence.bound, incumbent.objective)),
+  const report = { guarantee, reason, nodes, ...run };
+  const point = evidence.escape?.from ?? incumbent;
+  if (!point || verdict === "infeasible" || verdict === "unknown") {
+    const status = verdict === "infeasible" ? verdict : "unknown";
+    const none = {
+      x: null,
+      values: null,
+      multipliers: evidence.exclusion ?? null,
+      gap: null,
+      violation: null,
+      policy: null,
     };
+    return { status, objective: null, bound: inSense(problem, evidence.bound), ...none, ...report };
   }
-  const none = {
-    objective: null,
-    x: null,
-    values: null,
-    multipliers: evidence.exclusion ?? null,
-    violation: null,
-    policy: null,
+  const least = evidence.escape ? -Infinity : Math.min(evidence.bound, point.objective);
+  const [objective, bound] = [inSense(problem, point.objective), inSense(problem, least)];
+  const gap = (point.objective - least) / evidence.scaleOf(point) || 0;
+  const { x, violation } = point;
+  const found = {
+    objective,
+    bound,
+    gap,
+    x,
+    values: valuesOf(problem, x),
+    multipliers: point.multipliers(),
+    violation,
+    policy,
+    ...report,
   };
-  return { status: verdict === "infeasible" ? verdict : "unknown", ...none, ...report(evidence.bound) };
+  if (evidence.escape) return { status: "unbounded", ...found, direction: evidence.escape.direction };
+  return { status: verdict === "optimal" ? verdict : "feasible", ...found };
 }
 
-function pointOf(problem: Problem, { objective, x, multipliers, violation }: Incumbent): Omit<WithPoint, "policy"> {
+function valuesOf(problem: Problem, x: Float64Array): WithPoint["values"] {
   const named = problem.kind === "robust" || (problem.kind === "expression" && !problem.anonymous);
-  const values = named ? Object.fromEntries(problem.variables.map((name, j) => [name, x[j] + 0])) : null;
-  return { objective: inSense(problem, objective), x, values, multipliers: multipliers(), violation };
+  return named ? Object.fromEntries(problem.variables.map((name, j) => [name, x[j] + 0])) : null;
 }

@@ -14,7 +14,17 @@ import { inSense, type Result, resultOf } from "./result.js";
  * @throws HcxError if the problem or the options are malformed, or the problem is of no supported form.
  */
 export async function solve(problem: Problem, options?: SolveOptions): Promise<Result> {
-  const run = new Run(problem, settingsFrom(options), false);
+  return (await solveWithScale(problem, settingsFrom(options))).result;
+}
+
+/** A result, and the magnitude against which its gap was judged. */
+interface ScaledResult {
+  readonly result: Result;
+  readonly scale: number;
+}
+
+export async function solveWithScale(problem: Problem, settings: Settings): Promise<ScaledResult> {
+  const run = new Run(problem, settings, false);
   try {
     return await runAsync(run.steps());
   } finally {
@@ -24,7 +34,7 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
 
 /** Like `solve`, for inner loops. It uses the native methods only, and blocks until it is done. */
 export function solveSync(problem: Problem, options?: SolveOptions): Result {
-  return runSync(new Run(problem, settingsFrom(options), true).steps());
+  return runSync(new Run(problem, settingsFrom(options), true).steps()).result;
 }
 
 const KINDS: readonly unknown[] = ["separable", "quadratic", "expression", "robust"];
@@ -67,7 +77,7 @@ class Run {
     };
   }
 
-  *steps(): Steps<Result> {
+  *steps(): Steps<ScaledResult> {
     const { problem, context } = this;
     const outcome =
       problem.kind === "robust"
@@ -78,7 +88,11 @@ class Run {
     const backend = attempts.at(-1)?.backend ?? (typeof chosen === "string" ? chosen : chosen.name);
     const solve = attempts.reduce((sum, { seconds }) => sum + seconds, 0);
     const timings = { build: (outcome.built - this.started) / 1000, solve, total: this.seconds() };
-    return resultOf(problem, outcome, { backend, attempts, timings });
+    const { incumbent } = outcome.evidence;
+    return {
+      result: resultOf(problem, outcome, { backend, attempts, timings }),
+      scale: incumbent ? outcome.evidence.scaleOf(incumbent) : 0,
+    };
   }
 
   private report(standing: Standing, iterations: number): void {

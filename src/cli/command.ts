@@ -1,0 +1,106 @@
+import { parseArgs } from "node:util";
+import { InputError } from "../base/errors.js";
+import { expected, oneOf } from "../base/validate.js";
+import { RULES } from "../robust/features.js";
+import { type SolveOptions, settingsFrom } from "../solve/options.js";
+
+/** A proved status, a result short of proof or a failed check, and bad input. */
+export const EXIT = { proved: 0, unproved: 1, badInput: 2 } as const;
+
+export interface Flag {
+  /** What its value is called in the help. A switch has none. */
+  readonly value?: string;
+  readonly help: string;
+}
+
+export interface Invocation {
+  readonly files: readonly string[];
+  /** The values given for each flag; an empty string for a switch. */
+  readonly flags: ReadonlyMap<string, readonly string[]>;
+}
+
+export interface Command {
+  readonly usage: string;
+  readonly summary: string;
+  readonly flags: Readonly<Record<string, Flag>>;
+  readonly manyFiles?: boolean;
+  run(invocation: Invocation): Promise<number>;
+}
+
+export const FORMAT_FLAG = { format: { value: "F", help: "hcx, lp or mps (default: by the file's extension)" } };
+export const JSON_FLAG = { json: { help: "print JSON" } };
+export const RULE_FLAG = { rule: { value: "R", help: "for a robust model: static, linear or separable (default)" } };
+export const LIMIT_FLAGS = {
+  tolerance: { value: "T", help: "relative, for the gap and for violations (default 1e-7)" },
+  "time-limit": { value: "S", help: "in seconds (default 60)" },
+  "node-limit": { value: "N", help: "the most nodes to search" },
+  "no-branch": { help: "do not search when the relaxation leaves a gap" },
+};
+
+export function invocationOf(command: Command, args: readonly string[]): Invocation {
+  const known = Object.entries(command.flags);
+  const options = Object.fromEntries(
+    known.map(([name, { value }]) => [name, { type: value ? "string" : "boolean" } as const]),
+  );
+  const files: string[] = [];
+  const flags = new Map<string, string[]>();
+  for (const token of parseArgs({ args: [...args], options, strict: false, allowPositionals: true, tokens: true })
+    .tokens) {
+    if (token.kind === "positional") files.push(token.value);
+    if (token.kind !== "option") continue;
+    const flag = known.find(([name]) => name === token.name)?.[1];
+    if (!flag)
+      throw new InputError(
+        token.rawName,
+        `unknown flag; the flags are ${known.map(([name]) => `--${name}`).join(", ")}`,
+      );
+    if ((flag.value === undefined) !== (token.value === undefined))
+      throw new InputError(token.rawName, flag.value ? "needs a value" : "takes no value");
+    flags.set(token.name, [...(flags.get(token.name) ?? []), token.value ?? ""]);
+  }
+  if (files.length === 0) throw new InputError("FILE", `is missing; the usage is ${command.usage}`);
+  if (files.length > 1 && !command.manyFiles)
+    throw new InputError(files[1], "is one file too many; this command takes one");
+  return { files, flags };
+}
+
+export function textOf({ flags }: Invocation, name: string): string | undefined {
+  if ((flags.get(name)?.length ?? 0) > 1) throw new InputError(`--${name}`, "is given more than once");
+  return flags.get(name)?.[0];
+}
+
+export function choiceOf<Name extends string>(
+  invocation: Invocation,
+  name: string,
+  choices: readonly Name[],
+): Name | undefined {
+  const text = textOf(invocation, name);
+  return text === undefined ? undefined : oneOf(text, choices, `--${name}`);
+}
+
+/** The options of LIMIT_FLAGS. */
+export function limitsOf(invocation: Invocation): SolveOptions {
+  const number = (flag: string, option: keyof SolveOptions) => {
+    const text = textOf(invocation, flag);
+    if (text === undefined) return undefined;
+    if (text.trim() === "" || Number.isNaN(Number(text))) throw expected(`--${flag}`, "a number", text);
+    try {
+      settingsFrom({ [option]: Number(text) });
+    } catch (error) {
+      throw error instanceof InputError
+        ? new InputError(`--${flag}`, error.message.slice(error.field.length + 2))
+        : error;
+    }
+    return Number(text);
+  };
+  return {
+    tolerance: number("tolerance", "tolerance"),
+    timeLimit: number("time-limit", "timeLimit"),
+    nodeLimit: number("node-limit", "nodeLimit"),
+    branch: !invocation.flags.has("no-branch"),
+  };
+}
+
+export function ruleOf(invocation: Invocation): SolveOptions["rule"] {
+  return choiceOf(invocation, "rule", RULES);
+}

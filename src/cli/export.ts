@@ -1,0 +1,23 @@
+import { InputError } from "../base/errors.js";
+import { exportModel } from "../solve/export.js";
+import { FORMS } from "../solve/options.js";
+import { type Command, choiceOf, EXIT, FORMAT_FLAG, RULE_FLAG, ruleOf } from "./command.js";
+import { withModel } from "./files.js";
+
+export const exportCommand: Command = {
+  usage: "hcx export FILE --to cbf|lp [flags]",
+  summary: "Print the cone program of a model's relaxation.",
+  flags: {
+    to: { value: "F", help: "cbf, or lp for a linear program" },
+    form: { value: "F", help: "primal (default) or dual" },
+    ...RULE_FLAG,
+    ...FORMAT_FLAG,
+  },
+  async run(invocation) {
+    const to = choiceOf(invocation, "to", ["cbf", "lp"]);
+    if (!to) throw new InputError("--to", "is missing; give --to cbf or --to lp");
+    const options = { to, form: choiceOf(invocation, "form", FORMS), rule: ruleOf(invocation) };
+    process.stdout.write(await withModel(invocation.files[0], invocation, (problem) => exportModel(problem, options)));
+    return EXIT.proved;
+  },
+};

@@ -1,0 +1,82 @@
+import { createReadStream, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { HcxError, InputError, LimitError, messageOf } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { formatOf, parseModel } from "../formats/parse.js";
+import type { Problem } from "../model/problem.js";
+import { choiceOf, type Invocation } from "./command.js";
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file or folder",
+  EISDIR: "it is a folder, not a file",
+  EACCES: "permission is denied",
+  ENOTDIR: "part of its path is not a folder",
+};
+
+/** Turns a refusal of the file system into an error for the user. */
+export function accessing<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof HcxError
+      ? error
+      : new InputError(path, CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error));
+  }
+}
+
+/** Reads the model in a file, or on standard input for "-", and uses it. Errors in the model name the file. */
+export async function withModel<T>(
+  path: string,
+  invocation: Invocation,
+  use: (problem: Problem) => T | Promise<T>,
+): Promise<T> {
+  const format = choiceOf(invocation, "format", ["hcx", "lp", "mps"]) ?? formatOf(path);
+  const bytes = await bytesOf(path);
+  try {
+    return await use(parseModel(bytes, { format }));
+  } catch (error) {
+    if (error instanceof HcxError && path !== "-") error.message = `${path}: ${error.message}`;
+    throw error;
+  }
+}
+
+async function bytesOf(path: string): Promise<Uint8Array> {
+  const stats = path === "-" ? undefined : accessing(path, () => statSync(path));
+  if (stats && (stats.isDirectory() || (stats.isFile() && stats.size <= LIMITS.fileSize)))
+    return accessing(path, () => readFileSync(path));
+  // A pipe or a device may never end.
+  const chunks: Buffer[] = [];
+  let size = stats?.size ?? 0;
+  const stream = size > LIMITS.fileSize ? [] : stats ? createReadStream(path) : process.stdin;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > LIMITS.fileSize) break;
+    chunks.push(chunk);
+  }
+  if (size > LIMITS.fileSize)
+    throw new LimitError(`${path} is larger than the limit of ${LIMITS.fileSize / 2 ** 20} MiB`);
+  return Buffer.concat(chunks);
+}
+
+/** The file itself, or the model files in a folder and those below it, in order. */
+export function modelFilesIn(path: string): string[] {
+  if (path === "-" || !accessing(path, () => statSync(path)).isDirectory()) return [path];
+  const walk = (folder: string): string[] =>
+    accessing(folder, () => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
+      if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
+      if (entry.isDirectory()) return walk(join(folder, entry.name));
+      return /\.(hcx|lp|mps|qps)$/i.test(entry.name) ? [join(folder, entry.name)] : [];
+    });
+  const files = walk(path).sort();
+  if (files.length === 0) throw new InputError(path, "holds no .hcx, .lp, .mps or .qps file");
+  return files;
+}
+
+/** An interrupted write leaves the old file whole. */
+export function replaceFile(path: string, text: string): void {
+  const draft = `${path}.${process.pid}.tmp`;
+  accessing(path, () => {
+    writeFileSync(draft, text);
+    renameSync(draft, path);
+  });
+}

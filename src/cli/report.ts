@@ -1,0 +1,92 @@
+import type { Rule } from "../robust/features.js";
+import type { Policy } from "../robust/policy.js";
+import type { Result } from "../solve/result.js";
+import type { Guarantee } from "../theorems/guarantee.js";
+import { figure, table } from "./terminal.js";
+
+/** Longer lists are cut; --json has them whole. */
+const SHOWN = 30;
+
+const EXPLANATIONS: Record<Guarantee, string> = {
+  convexity: "the problem is convex",
+  "Theorem 2.2": "the rows are termwise parallel",
+  "Theorem 2.3": "the rows are termwise parallel, block by block",
+  "Theorem 2.5": "one of the two rows has no multiplier",
+  "Theorem 2.6": "the rows outside a parallel group have no multipliers",
+  "Theorem 2.8": "the objective and the rows move one way with each variable",
+  "Theorem 2.9": "the objective and the rows move one way with a variable of each block",
+  "Corollary 2.1": "the linear terms of each variable have one sign",
+  "Proposition 2.2": "B + vD is semidefinite for the multiplier v of the quadratic row",
+  "Theorem 3.1": "the rows of the uncertainty set are termwise parallel",
+};
+
+/** @param names The variables, in the order of `x`. */
+export function reportOf(result: Result, names: readonly string[]): string[] {
+  const { status, objective, bound, gap, violation, guarantee, reason, nodes, backend, timings, policy } = result;
+  const explanation =
+    guarantee && (guarantee === "convexity" ? EXPLANATIONS[guarantee] : `${guarantee}: ${EXPLANATIONS[guarantee]}`);
+  const searched = nodes > 0 ? `, ${nodes} node${nodes === 1 ? "" : "s"}` : "";
+  const facts = [
+    ["status", status + (policy && status === "optimal" ? ` among ${policy.rule} rules` : "")],
+    objective !== null && status !== "unbounded" && ["objective", figure(objective)],
+    status !== "infeasible" &&
+      status !== "unbounded" && ["bound", figure(bound) + (Number.isFinite(gap) ? `  (gap ${figure(gap, 1)})` : "")],
+    violation !== null && ["violation", figure(violation, 1)],
+    explanation && ["guarantee", explanation],
+    reason && ["reason", reason],
+    ["backend", `${backend}${searched}, ${figure(timings.total, 2)} s`],
+  ];
+  return [
+    ...table(facts.filter((fact) => Array.isArray(fact))),
+    ...pointOf(result, names),
+    ...(policy ? tightRows(policy) : []),
+  ];
+}
+
+function pointOf(result: Result, names: readonly string[]): string[] {
+  const { values, policy } = result;
+  if (!values) return [];
+  const rules = new Map(Object.entries(policy?.rules ?? {}));
+  const rows = names.map((name, j) => {
+    const step = result.status === "unbounded" ? result.direction[j] : 0;
+    const text = rules.get(name)?.formula ?? figure(values[name]);
+    return [name, `= ${text}${step === 0 ? "" : ` ${step < 0 ? "-" : "+"} ${figure(Math.abs(step))} t`}`];
+  });
+  const heading = result.status === "unbounded" ? ["the objective has no limit as t grows:"] : [];
+  return ["", ...heading, ...shortened(rows)];
+}
+
+/** The uncertain rows with the least slack, and the scenario that brings each to it. */
+function tightRows({ worstCases }: Policy): string[] {
+  const uncertain = worstCases.filter(({ scenario }) => scenario).toSorted((a, b) => a.slack - b.slack);
+  const rows = uncertain.map(({ row, side, slack, scenario }) => {
+    const values = Object.entries(scenario ?? {}).map(([name, value]) => `${name} = ${figure(value, 4)}`);
+    return [
+      row === "objective" ? row : `${row} (${side})`,
+      figure(slack, 3),
+      values.slice(0, 6).join(", ") + (values.length > 6 ? ", ..." : ""),
+    ];
+  });
+  return rows.length > 0 ? ["", ...shortened([["worst case of", "slack", "scenario"], ...rows], 11)] : [];
+}
+
+function shortened(rows: readonly string[][], most = SHOWN): string[] {
+  const more = rows.length > most ? [`... and ${rows.length - most} more; --json prints them all`] : [];
+  return [...table(rows.slice(0, most)), ...more];
+}
+
+/** The results for several rules, side by side. */
+export function comparisonOf(results: ReadonlyMap<Rule, Result>): string[] {
+  const line = (label: string, cell: (result: Result) => string) => [label, ...[...results.values()].map(cell)];
+  const { values, policy } = [...results.values()].find((result) => result.values) ?? {};
+  const fixed = Object.keys(values ?? {}).filter((name) => !Object.hasOwn(policy?.rules ?? {}, name));
+  const lines = table([
+    ["rule", ...results.keys()],
+    line("status", ({ status }) => status),
+    line("objective", ({ status, objective }) => figure(status === "unbounded" ? null : objective)),
+    line("bound", ({ bound }) => figure(bound)),
+    line("seconds", ({ timings }) => figure(timings.total, 2)),
+    ...fixed.slice(0, SHOWN).map((name) => line(name, (result) => figure(result.values?.[name] ?? null, 7))),
+  ]);
+  return [...lines, ...[...results].flatMap(([rule, { reason }]) => (reason ? [`${rule}: ${reason}`] : []))];
+}

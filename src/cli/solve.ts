@@ -1,0 +1,62 @@
+import { InputError } from "../base/errors.js";
+import { toJson } from "../base/json.js";
+import type { Problem } from "../model/problem.js";
+import { RULES, type Rule } from "../robust/features.js";
+import { BACKEND_NAMES, FORMS, type SolveOptions } from "../solve/options.js";
+import type { Result } from "../solve/result.js";
+import { solve } from "../solve/solve.js";
+import { type Command, choiceOf, EXIT, FORMAT_FLAG, JSON_FLAG, LIMIT_FLAGS, limitsOf } from "./command.js";
+import { withModel } from "./files.js";
+import { comparisonOf, reportOf } from "./report.js";
+import { interruptible, print, withProgress } from "./terminal.js";
+
+export const solveCommand: Command = {
+  usage: "hcx solve FILE [flags]",
+  summary: "Solve a model to proved global optimality.",
+  flags: {
+    backend: { value: "B", help: "auto (default), dual, barrier, scs, highs or glpk" },
+    form: { value: "F", help: "what the backend gets: primal (default) or dual" },
+    rule: { value: "R", help: "for a robust model: static, linear, separable (default), or all to compare them" },
+    ...LIMIT_FLAGS,
+    isolate: { help: "run the backend in a child process" },
+    ...FORMAT_FLAG,
+    ...JSON_FLAG,
+  },
+  run(invocation) {
+    const rule = choiceOf(invocation, "rule", [...RULES, "all"]);
+    const json = invocation.flags.has("json");
+    const options = {
+      ...limitsOf(invocation),
+      backend: choiceOf(invocation, "backend", BACKEND_NAMES),
+      form: choiceOf(invocation, "form", FORMS),
+      isolate: invocation.flags.has("isolate"),
+    };
+    return withModel(invocation.files[0], invocation, (problem) =>
+      interruptible(async (signal) => {
+        if (rule === "all") return compareRules(problem, { ...options, signal }, json);
+        const result = await solveShowing(problem, { ...options, rule, signal });
+        if (json) process.stdout.write(toJson(result));
+        else print(reportOf(result, "variables" in problem ? problem.variables : []));
+        return exitCodeOf([result]);
+      }),
+    );
+  },
+};
+
+async function compareRules(problem: Problem, options: SolveOptions, json: boolean): Promise<number> {
+  if (problem.kind !== "robust")
+    throw new InputError("--rule all", "compares decision rules, but the model has no uncertainty");
+  const results = new Map<Rule, Result>();
+  for (const rule of RULES) results.set(rule, await solveShowing(problem, { ...options, rule }));
+  if (json) process.stdout.write(toJson(Object.fromEntries(results)));
+  else print(comparisonOf(results));
+  return exitCodeOf([...results.values()]);
+}
+
+function solveShowing(problem: Problem, options: SolveOptions): Promise<Result> {
+  return withProgress((onProgress) => solve(problem, { ...options, onProgress }));
+}
+
+function exitCodeOf(results: readonly Result[]): number {
+  return results.some(({ status }) => status === "feasible" || status === "unknown") ? EXIT.unproved : EXIT.proved;
+}

@@ -1,0 +1,121 @@
+import { InputError, messageOf, UnsupportedError } from "../base/errors.js";
+import { checkFields, expected, listFrom } from "../base/validate.js";
+import type { Problem, Sense } from "../model/problem.js";
+import { FORMS, type Settings, type SolveOptions, settingsFrom } from "../solve/options.js";
+import type { Result } from "../solve/result.js";
+import { checkProblem, solveWithScale } from "../solve/solve.js";
+import { conflictsAmong } from "./conflicts.js";
+
+export interface CrossCheckOptions extends Omit<SolveOptions, "backend" | "form" | "onProgress"> {
+  /** Default: "dual", "barrier", "scs", "highs" and "glpk". */
+  readonly backends?: readonly NonNullable<SolveOptions["backend"]>[];
+  /** Default: both. */
+  readonly forms?: readonly NonNullable<SolveOptions["form"]>[];
+  /** Default true. A backend of your own is isolated only if it names its module. */
+  readonly isolate?: boolean;
+  /** What the problem is called in a baseline. */
+  readonly name?: string;
+}
+
+/** One cell of the table. A crash or a time-out is the status "unknown" with its reason. */
+export interface CrossCheckRun {
+  readonly backend: string;
+  readonly form: "primal" | "dual";
+  readonly status: Result["status"] | "unsupported";
+  readonly objective: number | null;
+  readonly bound: number | null;
+  readonly gap: number | null;
+  readonly violation: number | null;
+  /** How far another right answer's objective may be from this one. */
+  readonly accuracy: number;
+  readonly seconds: number;
+  readonly reason: string | null;
+}
+
+export interface CrossCheck {
+  readonly name: string;
+  readonly sense: Sense;
+  readonly runs: readonly CrossCheckRun[];
+  /** Pairs of answers that cannot both be right. */
+  readonly conflicts: readonly string[];
+  readonly passed: boolean;
+}
+
+export const CHECKED_BACKENDS = ["dual", "barrier", "scs", "highs", "glpk"] as const;
+
+/** Solves one problem with each backend in each form, and compares what they prove. */
+export async function crossCheck(problem: Problem, options: CrossCheckOptions = {}): Promise<CrossCheck> {
+  checkProblem(problem);
+  const fields = [
+    "backends",
+    "forms",
+    "name",
+    "isolate",
+    "tolerance",
+    "branch",
+    "nodeLimit",
+    "rule",
+    "timeLimit",
+    "signal",
+  ];
+  checkFields(options, fields, "options");
+  const { name = "problem", ...rest } = options;
+  if (typeof name !== "string") throw expected("options.name", "a string", name);
+  const runs: CrossCheckRun[] = [];
+  const refusals: UnsupportedError[] = [];
+  for (const settings of cellsOf(rest)) runs.push(await runCell(problem, settings, refusals));
+  // What every backend refuses is a fault of the problem.
+  if (refusals.length === runs.length) throw refusals.at(-1);
+  const conflicts = conflictsAmong(runs, problem.sense);
+  return { name, sense: problem.sense, runs, conflicts, passed: conflicts.length === 0 };
+}
+
+function cellsOf({
+  backends = CHECKED_BACKENDS,
+  forms = FORMS,
+  isolate = true,
+  ...shared
+}: CrossCheckOptions): Settings[] {
+  const cells = listFrom(backends, "options.backends").flatMap((backend) => {
+    const canIsolate = typeof backend !== "object" || backend?.module !== undefined;
+    // The dual method has no cone program, so it has no second form.
+    const own = backend === "dual" ? FORMS.slice(0, 1) : listFrom(forms, "options.forms");
+    return own.map((form) => settingsFrom({ ...shared, backend, form, isolate: canIsolate && isolate }));
+  });
+  if (cells.length === 0) throw new InputError("options", "backends and forms must not be empty");
+  return cells;
+}
+
+async function runCell(problem: Problem, settings: Settings, refusals: UnsupportedError[]): Promise<CrossCheckRun> {
+  const started = performance.now();
+  const cell = {
+    backend: typeof settings.backend === "string" ? settings.backend : settings.backend.name,
+    form: settings.form,
+  };
+  try {
+    const { result, scale } = await solveWithScale(problem, settings);
+    const { status, objective, bound, gap, violation, reason, timings } = result;
+    return {
+      ...cell,
+      status,
+      objective,
+      bound,
+      gap,
+      violation,
+      accuracy: settings.tolerance * scale,
+      seconds: timings.total,
+      reason,
+    };
+  } catch (error) {
+    if (!(error instanceof UnsupportedError)) throw error;
+    refusals.push(error);
+    const nothing = { objective: null, bound: null, gap: null, violation: null, accuracy: 0 };
+    return {
+      ...cell,
+      status: "unsupported",
+      ...nothing,
+      seconds: (performance.now() - started) / 1000,
+      reason: messageOf(error),
+    };
+  }
+}
