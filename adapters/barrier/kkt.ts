@@ -1,6 +1,6 @@
 import { SparseLdl } from "../../src/linalg/ldl.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
-import { kktPattern } from "./kkt-pattern.js";
+import { kktPattern, plainPattern } from "./kkt-pattern.js";
 import { isDense, type Scaling } from "./scaling.js";
 
 /**
@@ -25,7 +25,7 @@ export class KktMatrix {
     this.upper = kktPattern(A, scaling.first);
     this.size = this.upper.columns;
     this.original = this.upper.values.slice();
-    this.ldl = new SparseLdl(this.upper);
+    this.ldl = new SparseLdl(this.upper, () => plainPattern(this.upper, A.columns, scaling.first));
     this.floors = new Float64Array(this.size);
     this.signs = new Int8Array(this.size).fill(-1).fill(1, 0, A.columns);
     for (let j = A.columns + A.rows; j < this.size; j += 2) this.signs[j] = 1;

@@ -9,14 +9,14 @@ import { Scaling } from "./scaling.js";
 import { SecondOrderCones } from "./second-order.js";
 import { exponentialShape, PowerShape } from "./shapes.js";
 
-/** The square root of rounding balances the error of raising a pivot against that of dividing by it. */
-const FIRST_REGULARIZATION = 1e-8;
+/** Near the square root of rounding, this balances the error of raising a pivot against that of dividing by it. */
+const FIRST_REGULARIZATION = 1e-7;
 const REGULARIZATION_GROWTH = 100;
 const ATTEMPTS = 3;
 
 /** Errors in the Newton equations, relative to mu. The predictor is never taken, so that it may be rough. */
 const PREDICTOR_ACCURACY = 1;
-const CORRECTOR_ACCURACY = 0.03;
+const CORRECTOR_ACCURACY = 0.3;
 const USELESS_ERROR = 100;
 
 /** A corrector costs a solve and no factorization. It is repeated until the step is long, aiming a little further. */

@@ -1,14 +1,18 @@
 import { LimitError } from "../base/errors.js";
 import { minimumDegreeOrder } from "./ordering.js";
 import type { SparseMatrix } from "./sparse.js";
+import { dot } from "./vector.js";
 
 const NONE = -1;
 
 /** This is 800 MB, and above the full factor of the largest dense matrix that is accepted. */
 const LARGEST_FACTOR = 100_000_000;
 
-/** Wider panels make the products between panels faster, and leave more work to the slower loops within one. */
-export const WIDEST_PANEL = 32;
+/** At this many operations for each entry of the matrix, a second ordering costs less than one factorization. */
+const COSTLY = 500;
+
+/** Wider panels would leave more work to the slower loops within one. The kernels have room for no more. */
+const WIDEST_PANEL = 32;
 
 /** Columns shorter than this are faster one at a time, with the targets of their updates listed beforehand. */
 export const SHORTEST_PANEL = 8;
@@ -54,9 +58,8 @@ interface EliminationTree {
 
 type Panels = Pick<FactorPattern, "panelOf" | "columnStart" | "rowStart" | "entryStart">;
 
-export function factorPattern(upper: SparseMatrix): FactorPattern {
-  const byDegree = minimumDegreeOrder(upper);
-  const unsorted = eliminationTree(permute(upper, byDegree));
+export function factorPattern(upper: SparseMatrix, guide?: () => SparseMatrix): FactorPattern {
+  const { order: byDegree, tree: unsorted } = chooseOrder(upper, guide);
   const rank = postorder(unsorted.parent);
   const order = renumber(byDegree, rank);
   const parent = renumber(unsorted.parent, rank);
@@ -66,6 +69,19 @@ export function factorPattern(upper: SparseMatrix): FactorPattern {
   const { panelOf, columnStart, rowStart, entryStart } = panels;
   const targets = listTargets(panels, rows);
   return { order, nonzeros: unsorted.nonzeros, panelOf, columnStart, rowStart, entryStart, rows, slot, targets };
+}
+
+/** Minimum degree is short-sighted, and a slightly different graph can lead it to half the arithmetic. */
+function chooseOrder(upper: SparseMatrix, guide: (() => SparseMatrix) | undefined) {
+  const orderBy = (graph: SparseMatrix) => {
+    const order = minimumDegreeOrder(graph);
+    const tree = eliminationTree(permute(upper, order));
+    return { order, tree, cost: dot(tree.count, tree.count) };
+  };
+  const plain = orderBy(upper);
+  if (!guide || plain.cost < COSTLY * upper.index.length) return plain;
+  const guided = orderBy(guide());
+  return guided.cost < plain.cost ? guided : plain;
 }
 
 function renumber(values: Int32Array, rank: Int32Array): Int32Array {

@@ -1,5 +1,5 @@
-import { finishColumn, solveLower, solveUpper, subtractProducts } from "./ldl-kernels.js";
-import { type FactorPattern, factorPattern, SHORTEST_PANEL, WIDEST_PANEL } from "./ldl-pattern.js";
+import { finishColumn, scaleRow, solveLower, solveUpper, subtractProducts } from "./ldl-kernels.js";
+import { type FactorPattern, factorPattern, SHORTEST_PANEL } from "./ldl-pattern.js";
 import type { SparseMatrix } from "./sparse.js";
 
 const NONE = -1;
@@ -19,9 +19,6 @@ export interface PivotRule {
   /** A factor on both, for each row. */
   readonly scales?: Float64Array;
 }
-
-/** Rows of L D for the update in hand. No call leaves anything in it, so all factorizations share it. */
-const scaledRows = new Float64Array(WIDEST_PANEL * WIDEST_PANEL);
 
 /**
  * P A P' = L D L' for symmetric matrices of one pattern, with P chosen for sparsity alone and D diagonal.
@@ -44,9 +41,12 @@ export class SparseLdl {
   private readonly nextWaiting: Int32Array;
   private readonly reached: Int32Array;
 
-  /** @param upper The upper triangle, with every diagonal entry stored. Its values are not read. */
-  constructor(upper: SparseMatrix) {
-    this.pattern = factorPattern(upper);
+  /**
+   * @param upper The upper triangle, with every diagonal entry stored. Its values are not read.
+   * @param guide Gives a related pattern of the same order, whose ordering is tried too if the factor is costly.
+   */
+  constructor(upper: SparseMatrix, guide?: () => SparseMatrix) {
+    this.pattern = factorPattern(upper, guide);
     const panels = this.pattern.columnStart.length - 1;
     this.nonzeros = this.pattern.nonzeros;
     this.entries = new Float64Array(this.pattern.entryStart[panels]);
@@ -135,15 +135,10 @@ export class SparseLdl {
     const first = columnStart[source];
     const width = columnStart[source + 1] - first;
     const at = entryStart[source] + (from - rowStart[source]) * width;
-    for (let q = from, e = 0; q < to; q++) {
-      let terms = 0;
-      for (let k = 0; k < width; k++, e++) {
-        scaledRows[e] = diagonal[first + k] * entries[at + e];
-        terms += Math.abs(scaledRows[e] * entries[at + e]);
-      }
-      this.work[rows[q]] += terms;
+    for (let q = from; q < to; q++) {
+      this.work[rows[q]] += scaleRow(q - from, entries, at + (q - from) * width, diagonal, first, width);
     }
-    subtractProducts(entries, scaledRows, rows, rowBase, at, width, from, to, rowStart[source + 1]);
+    subtractProducts(entries, rows, rowBase, at, width, from, to, rowStart[source + 1]);
   }
 
   /** Takes the place in `targets` at which this column starts, and returns that of the next. */
@@ -170,14 +165,11 @@ export class SparseLdl {
     const first = columnStart[panel];
     const width = columnStart[panel + 1] - first;
     for (let j = 0, row = entryStart[panel]; j < width; j++, row += width) {
+      this.work[first + j] += scaleRow(0, entries, row, diagonal, first, j);
       let pivot = entries[row + j];
-      for (let k = 0; k < j; k++) {
-        scaledRows[k] = diagonal[first + k] * entries[row + k];
-        pivot -= scaledRows[k] * entries[row + k];
-        this.work[first + j] += Math.abs(scaledRows[k] * entries[row + k]);
-      }
+      for (let k = 0; k < j; k++) pivot -= diagonal[first + k] * entries[row + k] * entries[row + k];
       const reciprocal = 1 / this.setPivot(first + j, pivot, pivots);
-      finishColumn(entries, scaledRows, j, width, row + width, entryStart[panel + 1], reciprocal);
+      finishColumn(entries, j, width, row + width, entryStart[panel + 1], reciprocal);
     }
   }
 
