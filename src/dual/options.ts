@@ -8,6 +8,8 @@ export interface DualOptions {
   readonly start?: RelaxedPoint | undefined;
   /** The method may stop once q(v) reaches this. */
   readonly cutoff?: number | undefined;
+  /** It may also stop once its own gap is below what this returns for its value. */
+  readonly slack?: ((value: number) => number) | undefined;
 }
 
 /** A price within this fraction of the terms that cancelled in it is on its wall, as the certificate sees it. */

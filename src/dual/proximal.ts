@@ -26,6 +26,8 @@ const FAINT_PULL = 1e-11;
 /** The relative residual that is aimed for, and the one accepted when Newton's method gains no more. */
 const MET = 1e-13;
 const NEARLY_MET = 2e-12;
+/** The one accepted when the caller is content with a rough answer. */
+const ROUGHLY_MET = 1e-3;
 /** The gap aimed for, as a fraction of the tolerance, and what rounding adds as a fraction of the terms. */
 const GAP_SHARE = 1e-3;
 const GAP_ROUNDING = 1e-14;
@@ -111,6 +113,8 @@ class Rounds {
       this.nearly = dual.solution(v);
       if (this.misses++ >= PATIENCE / 2) for (const j of marginal) dual.wary.add(j);
     }
+    const nearEnough = Math.abs(value - bound) <= (options.slack?.(value) ?? -1) && dual.violation() <= ROUGHLY_MET;
+    if (nearEnough) return { status: "solved", iterations, ...dual.solution(v) };
     if (bound > (this.best?.bound ?? -Infinity)) this.best = appraisal;
     if (bound >= (options.cutoff ?? Infinity)) return this.stopped("the bound reached the cutoff");
     const { point } = dual.springs;

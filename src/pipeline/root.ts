@@ -70,6 +70,7 @@ function* digest(recovery: Recovery, method: Method, outcome: RelaxedOutcome): S
       if (!(outcome.v && recovery.offerExclusion(outcome.v))) yield* probeFeasibility(recovery, method);
       return { reason: "its claim that the problem is infeasible could not be verified", remedy: "fallback" };
     case "unbounded":
+      if (recovery.isConfined) return { reason: "the relaxation is unbounded", remedy: "strengthen" };
       yield* probeFeasibility(recovery, method);
       yield* tryEscape(recovery, outcome.direction);
       return { reason: "the relaxation is unbounded", remedy: method.exact ? "strengthen" : "fallback" };
@@ -122,5 +123,5 @@ function* probeFeasibility(recovery: Recovery, method: Method): Steps<void> {
 
 export function* tryEscape(recovery: Recovery, ray: Float64Array | undefined): Steps<void> {
   const { evidence } = recovery;
-  if (evidence.bound === -Infinity && !evidence.escape) yield* findEscape(recovery, ray);
+  if (evidence.bound === -Infinity && !evidence.escape && !recovery.isConfined) yield* findEscape(recovery, ray);
 }

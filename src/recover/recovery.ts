@@ -2,7 +2,7 @@ import { type Budget, interruption, type Steps } from "../base/steps.js";
 import { dualBound, withValidSigns } from "../dual/bound.js";
 import { type Priced, purifiedBound } from "../dual/purify.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
-import { type Box, domainBox, type RelaxedPoint, type SeparableForm } from "../model/form.js";
+import { type Box, domainBox, functionAt, type RelaxedPoint, type SeparableForm } from "../model/form.js";
 import type { Formulation } from "../model/formulation.js";
 import { withLinksMet } from "../model/links.js";
 import { levelsAt, measureTerms } from "../model/measure.js";
@@ -49,6 +49,17 @@ export class Recovery {
   /** A box that holds every feasible point; undefined if the rows leave none. */
   get implied(): Box | undefined {
     return this.survey.implied;
+  }
+
+  /** Whether the rows keep every variable, and so every function, within bounds: then no path can escape. */
+  get isConfined(): boolean {
+    const { implied, form } = this;
+    if (!implied) return false;
+    const inBlock = new Set(
+      form.blocks.flatMap(({ first, size }) => Array.from({ length: size }, (_, i) => first + i)),
+    );
+    const isSafe = (j: number, t: number) => Number.isFinite(t + (functionAt(form, j)?.value(t) ?? 0));
+    return implied.lower.every((lower, j) => inBlock.has(j) || (isSafe(j, lower) && isSafe(j, implied.upper[j])));
   }
 
   get scales(): Scales {

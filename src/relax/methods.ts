@@ -18,6 +18,8 @@ export interface RelaxationRequest {
   readonly start?: RelaxedPoint | undefined;
   /** A bound at which the caller is content. */
   readonly cutoff?: number;
+  /** How far the bound may be below a value of the relaxation without loss to the caller. */
+  readonly slack?: (value: number) => number;
 }
 
 /** A way to solve the relaxation of a form. */
@@ -35,7 +37,7 @@ export function dualMethod(tolerance: number, budget: Budget): Method {
   return {
     name: "dual",
     exact: true,
-    solve: (form, { start, cutoff }) => maximizeDual(form, { tolerance, budget, start, cutoff }),
+    solve: (form, { start, cutoff, slack }) => maximizeDual(form, { tolerance, budget, start, cutoff, slack }),
   };
 }
 

@@ -77,13 +77,26 @@ class Propagation {
     }
     // Links repeat their rounding at every sweep, so the allowance is several times that of one sum.
     const room = side - total + 8 * ROUNDING * size;
-    if (unbounded === 0 && room < 0) return false;
+    if (unbounded === 0 && (room < 0 || (room === 0 && this.approachesOnly(row, sign)))) return false;
     for (let k = 0; k < count && unbounded <= 1; k++) {
       if (unbounded === 1 && least[k] > -Infinity) continue;
       const most = unbounded === 1 ? room : room + least[k];
       this.limit(variableAt(row, k), sign * row.linear[k], sign * row.nonlinear[k], most);
     }
     return true;
+  }
+
+  /** Whether some term never attains its least value, as e^t does not. */
+  private approachesOnly(row: Row, sign: number): boolean {
+    return row.nonlinear.some((beta, k) => {
+      const j = variableAt(row, k);
+      const f = functionAt(this.form, j);
+      return (
+        f &&
+        sign * beta > 0 &&
+        !Number.isFinite(minimizer(f, sign * row.linear[k], sign * beta, this.box.lower[j], this.box.upper[j]))
+      );
+    });
   }
 
   private leastTerm(j: number, a: number, u: number): number {

@@ -2,7 +2,7 @@ import type { Steps } from "../base/steps.js";
 import { purifiedBound } from "../dual/purify.js";
 import type { Box, RelaxedOutcome, RelaxedPoint, SeparableForm } from "../model/form.js";
 import { elasticForm, exclusionFrom } from "../recover/infeasibility.js";
-import type { Method } from "../relax/methods.js";
+import type { Method, RelaxationRequest } from "../relax/methods.js";
 import type { Scales } from "../relax/scales.js";
 
 /** What the relaxation on a box proved. */
@@ -15,10 +15,7 @@ export interface Bounded {
   readonly answered: boolean;
 }
 
-export interface BoundRequest {
-  readonly start?: RelaxedPoint | undefined;
-  readonly cutoff?: number;
-}
+export type BoundRequest = Omit<RelaxationRequest, "scales">;
 
 /** Solves relaxations on boxes, with the first method whose answer can be verified. */
 export class Bounder {

@@ -35,6 +35,7 @@ export function* probe(
       };
       const { bound, point } = yield* bounder.bound({ ...form, objective, constant: 0, rows, box }, box, {
         start: seen.at(-1),
+        slack: () => (width < Infinity ? REACHED * width : 0),
       });
       if (bound > sign * ends[j]) ends[j] = sign * bound;
       if (bound === Infinity || box.lower[j] > box.upper[j]) return false;

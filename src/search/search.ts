@@ -16,8 +16,11 @@ import { probe } from "./probing.js";
 /** Local searches from scattered points before the first split, on problems small enough for them to be cheap. */
 const EXPLORATION = { starts: 4, largestSize: 500 };
 
-/** The root is probed again while that narrows its intervals by this fraction on average, for a problem of few. */
-const PROBING = { rounds: 8, gain: 0.1, mostVariables: 100 };
+/** The root of a small problem is probed once, and again while that gives some variable a new end. More gained nothing. */
+const PROBING = { rounds: 8, mostVariables: 100 };
+
+/** A node that will be split anyway needs its bound only to this fraction of its distance from the cutoff. */
+const ROUGH = 0.01;
 
 /** After this many nodes in a row about which the backend said nothing verifiable, it is not asked again. */
 const PATIENCE = 25;
@@ -109,9 +112,9 @@ class Search {
         yield* recovery.explore(EXPLORATION.starts, "optimal");
       if (bound >= evidence.cutoff || round === PROBING.rounds || splittable.length > PROBING.mostVariables)
         return node;
-      const before = copyBox(box);
+      const before = endsOf(box, splittable);
       if (!(yield* this.probe(box, splittable))) return undefined;
-      if (shrinkage(before, box, splittable) < PROBING.gain) return node;
+      if (endsOf(box, splittable) === before) return node;
     }
   }
 
@@ -148,6 +151,7 @@ class Search {
     const { bound, point, answered } = yield* this.bounder.bound(form, box, {
       start,
       cutoff: this.recovery.evidence.cutoff,
+      slack: (value) => this.slackAt(value),
     });
     this.unanswered = answered ? 0 : this.unanswered + 1;
     if (point && bound < this.recovery.evidence.cutoff) yield* this.seekIncumbent(form, point);
@@ -186,6 +190,11 @@ class Search {
     return yield* probe(form, box, variables, this.useCutoff(), this.bounder, this.context.budget);
   }
 
+  private slackAt(value: number): number {
+    const { cutoff } = this.recovery.evidence;
+    return cutoff < Infinity && this.context.branch ? ROUGH * (cutoff - value) : 0;
+  }
+
   private withCutoff(form: SeparableForm) {
     const cutoff = this.useCutoff();
     return cutoff < Infinity ? [...form.rows, cutoffRow(form, cutoff)] : form.rows;
@@ -219,15 +228,6 @@ class Search {
   }
 }
 
-/** The mean fraction by which some intervals have narrowed. One that has gained an end counts in full. */
-function shrinkage(before: Box, after: Box, variables: readonly number[]): number {
-  const gain = (j: number) => {
-    const gainedEnd = [before.lower[j] - after.lower[j], before.upper[j] - after.upper[j]].some(
-      (d) => Math.abs(d) === Infinity,
-    );
-    return gainedEnd
-      ? variables.length
-      : 1 - (after.upper[j] - after.lower[j]) / (before.upper[j] - before.lower[j]) || 0;
-  };
-  return variables.reduce((sum, j) => sum + gain(j), 0) / (variables.length || 1);
+function endsOf({ lower, upper }: Box, variables: readonly number[]): number {
+  return variables.flatMap((j) => [lower[j], upper[j]]).filter(Number.isFinite).length;
 }
