@@ -1,7 +1,7 @@
 import { toJson } from "../base/json.js";
 import type { Classes } from "../functions/classes.js";
 import { type Analysis, analyze } from "../solve/analyze.js";
-import { type Command, EXIT, FORMAT_FLAG, JSON_FLAG } from "./command.js";
+import { type Command, EXIT, FORMAT_FLAG, givenFormatOf, JSON_FLAG } from "./command.js";
 import { withModel } from "./files.js";
 import { print, table } from "./terminal.js";
 
@@ -12,7 +12,7 @@ export const analyzeCommand: Command = {
   summary: "Say which form a model has, and which theorems apply, without solving it.",
   flags: { ...FORMAT_FLAG, ...JSON_FLAG },
   async run(invocation) {
-    const analysis = await withModel(invocation.files[0], invocation, analyze);
+    const analysis = await withModel(invocation.files[0], givenFormatOf(invocation), analyze);
     if (invocation.flags.has("json")) process.stdout.write(toJson(analysis));
     else print(linesOf(analysis));
     return EXIT.proved;

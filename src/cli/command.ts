@@ -1,11 +1,16 @@
 import { parseArgs } from "node:util";
 import { InputError } from "../base/errors.js";
 import { expected, oneOf } from "../base/validate.js";
+import type { ParseOptions } from "../formats/parse.js";
 import { RULES } from "../robust/features.js";
 import { type SolveOptions, settingsFrom } from "../solve/options.js";
 
 /** A proved status, a result short of proof or a failed check, and bad input. */
 export const EXIT = { proved: 0, unproved: 1, badInput: 2 } as const;
+
+export function isProved(status: string): boolean {
+  return status === "optimal" || status === "infeasible" || status === "unbounded";
+}
 
 export interface Flag {
   /** What its value is called in the help. A switch has none. */
@@ -54,11 +59,14 @@ export function invocationOf(command: Command, args: readonly string[]): Invocat
         token.rawName,
         `unknown flag; the flags are ${known.map(([name]) => `--${name}`).join(", ")}`,
       );
-    if ((flag.value === undefined) !== (token.value === undefined))
+    // In "--baseline --json" the value was forgotten; it is not a file called "--json".
+    const value = !token.inlineValue && token.value?.startsWith("--") ? undefined : token.value;
+    if (flag.value ? !value : value !== undefined)
       throw new InputError(token.rawName, flag.value ? "needs a value" : "takes no value");
-    flags.set(token.name, [...(flags.get(token.name) ?? []), token.value ?? ""]);
+    flags.set(token.name, [...(flags.get(token.name) ?? []), value ?? ""]);
   }
-  if (files.length === 0) throw new InputError("FILE", `is missing; the usage is ${command.usage}`);
+  if (files.length === 0 || files.includes(""))
+    throw new InputError("FILE", `is missing; the usage is ${command.usage}`);
   if (files.length > 1 && !command.manyFiles)
     throw new InputError(files[1], "is one file too many; this command takes one");
   return { files, flags };
@@ -99,6 +107,10 @@ export function limitsOf(invocation: Invocation): SolveOptions {
     nodeLimit: number("node-limit", "nodeLimit"),
     branch: !invocation.flags.has("no-branch"),
   };
+}
+
+export function givenFormatOf(invocation: Invocation): ParseOptions["format"] {
+  return choiceOf(invocation, "format", ["hcx", "lp", "mps"]);
 }
 
 export function ruleOf(invocation: Invocation): SolveOptions["rule"] {

@@ -1,19 +1,19 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, relative, resolve, sep } from "node:path";
-import { pathToFileURL } from "node:url";
-import { HcxError, InputError, messageOf } from "../base/errors.js";
+import { accessSync, constants, existsSync, readFileSync } from "node:fs";
+import { dirname, relative, sep } from "node:path";
+import { HcxError, InputError } from "../base/errors.js";
 import { toJson } from "../base/json.js";
-import { oneOf } from "../base/validate.js";
-import type { Backend } from "../conic/backend.js";
 import { type BaselineComparison, compareWithBaseline, recordBaseline } from "../crosscheck/baseline.js";
-import { type CrossCheck, type CrossCheckOptions, crossCheck } from "../crosscheck/crosscheck.js";
-import { BACKEND_NAMES, type BackendName, FORMS, isBackend } from "../solve/options.js";
+import { type CrossCheck, type CrossCheckOptions, checkDistinct, crossCheck } from "../crosscheck/crosscheck.js";
+import { FORMS } from "../solve/options.js";
+import { backendOf } from "./backend.js";
 import {
   type Command,
   choiceOf,
   EXIT,
   FORMAT_FLAG,
+  givenFormatOf,
   type Invocation,
+  isProved,
   JSON_FLAG,
   LIMIT_FLAGS,
   limitsOf,
@@ -21,7 +21,7 @@ import {
   ruleOf,
   textOf,
 } from "./command.js";
-import { accessing, modelFilesIn, replaceFile, withModel } from "./files.js";
+import { accessing, inFile, modelFilesIn, replaceFile, withModel } from "./files.js";
 import { complain, figure, interruptible, print, table } from "./terminal.js";
 
 export const crossCheckCommand: Command = {
@@ -42,43 +42,59 @@ export const crossCheckCommand: Command = {
 };
 
 async function run(invocation: Invocation, signal: AbortSignal): Promise<number> {
-  const json = invocation.flags.has("json");
-  const path = textOf(invocation, "baseline");
-  if (path === undefined && invocation.flags.has("record")) throw new InputError("--record", "needs --baseline FILE");
-  const earlier =
-    path !== undefined && existsSync(path) ? accessing(path, () => readFileSync(path, "utf8")) : undefined;
-  // A baseline that cannot be read is reported before the work, not after it.
-  recordBaseline([], earlier);
-  const { checks, errors } = await checkFiles(invocation, { ...(await optionsOf(invocation)), signal }, path);
-  const agreed = checks.every((check) => check.passed) && !signal.aborted;
-  const records = path !== undefined && (earlier === undefined || invocation.flags.has("record"));
-  const recorded = records && agreed && errors.length === 0;
-  if (recorded) replaceFile(path, recordBaseline(checks, earlier));
-  const baseline = records || earlier === undefined ? null : compareWithBaseline(checks, earlier);
-  const passed = agreed && errors.length === 0 && (baseline?.passed ?? true);
-  if (json) process.stdout.write(toJson({ passed, checks, errors, baseline, recorded }));
+  const file = baselineFileOf(invocation);
+  const { checks, errors } = await checkFiles(invocation, { ...(await optionsOf(invocation)), signal }, file?.path);
+  const agreed = checks.every((check) => check.passed) && errors.length === 0 && !signal.aborted;
+  const recorded = agreed && file?.records === true;
+  if (recorded) replaceFile(file.path, recordBaseline(checks, file.text));
+  // Runs cut short by Ctrl-C would all look like regressions.
+  const compared = file?.records || signal.aborted ? undefined : file?.text;
+  const baseline = compared === undefined ? null : compareWithBaseline(checks, compared);
+  const passed = agreed && (baseline?.passed ?? true);
+  if (invocation.flags.has("json")) process.stdout.write(toJson({ passed, checks, errors, baseline, recorded }));
   else {
-    const verdict = signal.aborted ? "interrupted" : passed ? "passed" : "FAILED";
-    const recording = records ? [`${recorded ? "recorded" : "did not record"} the baseline ${path}`] : [];
     print([
       ...(baseline ? findingsOf(baseline) : []),
-      ...recording,
-      `${verdict}: ${checks.length} checked, ${errors.length} unreadable`,
+      ...(file?.records ? [`${recorded ? "recorded" : "did not record"} the baseline ${file.path}`] : []),
+      `${signal.aborted ? "interrupted" : passed ? "passed" : "FAILED"}: ${tallyOf(checks, errors.length)}`,
     ]);
   }
   return errors.length > 0 ? EXIT.badInput : passed ? EXIT.proved : EXIT.unproved;
 }
 
+/** A baseline that cannot be read, or has no folder to go into, is reported before the work and not after it. */
+function baselineFileOf(invocation: Invocation): { path: string; text?: string; records: boolean } | undefined {
+  const path = textOf(invocation, "baseline");
+  const records = invocation.flags.has("record");
+  if (path === undefined) {
+    if (records) throw new InputError("--record", "needs --baseline FILE");
+    return undefined;
+  }
+  if (!existsSync(path)) {
+    accessing(dirname(path), () => accessSync(dirname(path), constants.W_OK));
+    return { path, records: true };
+  }
+  const text = accessing(path, () => readFileSync(path, "utf8"));
+  try {
+    compareWithBaseline([], text);
+  } catch (error) {
+    throw inFile(path, error);
+  }
+  return { path, text, records };
+}
+
 /** A file is named from the baseline's folder, so that the working directory does not matter. */
 async function checkFiles(invocation: Invocation, options: CrossCheckOptions, baseline: string | undefined) {
-  const nameOf = (file: string) => relative(dirname(baseline ?? "."), file).replaceAll(sep, "/");
+  const format = givenFormatOf(invocation);
+  const nameOf = (file: string) =>
+    file === "-" ? file : relative(dirname(baseline ?? "."), file).replaceAll(sep, "/");
   const files = new Map(invocation.files.flatMap(modelFilesIn).map((file) => [nameOf(file), file]));
   const checks: CrossCheck[] = [];
   const errors: string[] = [];
   for (const [name, file] of files) {
     if (options.signal?.aborted) break;
     try {
-      const check = await withModel(file, invocation, (problem) => crossCheck(problem, { ...options, name }));
+      const check = await withModel(file, format, (problem) => crossCheck(problem, { ...options, name }));
       checks.push(check);
       if (!invocation.flags.has("json")) print(tableOf(file, check));
     } catch (error) {
@@ -94,19 +110,16 @@ async function optionsOf(invocation: Invocation): Promise<CrossCheckOptions> {
   const form = choiceOf(invocation, "form", FORMS);
   const named = invocation.flags.get("backend")?.flatMap((list) => list.split(","));
   const backends = named && (await Promise.all(named.map(backendOf)));
+  if (backends) checkDistinct(backends, "--backend");
   return { ...limitsOf(invocation), rule: ruleOf(invocation), forms: form && [form], backends };
 }
 
-async function backendOf(text: string): Promise<BackendName | Backend> {
-  if (!/[./\\]/.test(text)) return oneOf(text, BACKEND_NAMES, "--backend");
-  const module = pathToFileURL(resolve(text)).href;
-  const loaded = await import(module).catch((error: unknown) => {
-    throw new InputError("--backend", `${text} could not be loaded: ${messageOf(error)}`);
-  });
-  const backend: unknown = loaded.default;
-  if (!isBackend(backend))
-    throw new InputError("--backend", `${text} must export by default an object with a name and a solve method`);
-  return { name: backend.name, module, solve: (program, settings) => backend.solve(program, settings) };
+/** Runs that prove nothing cannot conflict, so a pass says how many did prove something. */
+function tallyOf(checks: readonly CrossCheck[], refused: number): string {
+  const runs = checks.flatMap((check) => check.runs).filter(({ status }) => status !== "unsupported");
+  const proved = runs.filter(({ status }) => isProved(status)).length;
+  const files = `${checks.length} file${checks.length === 1 ? "" : "s"} checked`;
+  return `${files}${refused > 0 ? `, ${refused} refused` : ""}, ${proved} of ${runs.length} runs proved`;
 }
 
 function tableOf(file: string, { runs, conflicts }: CrossCheck): string[] {
@@ -115,7 +128,7 @@ function tableOf(file: string, { runs, conflicts }: CrossCheck): string[] {
     form,
     status,
     figure(status === "unbounded" ? null : objective),
-    figure(gap, 1),
+    figure(status === "unbounded" ? null : gap, 1),
     figure(violation, 1),
     seconds.toFixed(3),
     reason?.split("\n")[0] ?? "",
@@ -127,7 +140,7 @@ function tableOf(file: string, { runs, conflicts }: CrossCheck): string[] {
 function findingsOf({ regressions, unrecorded, passed }: BaselineComparison): string[] {
   const missing =
     unrecorded.length > 0
-      ? [`${unrecorded.length} runs are not in the baseline, such as ${unrecorded[0]}; --record adds them`]
+      ? [`the baseline lacks ${unrecorded.length} of the runs, such as ${unrecorded[0]}; --record adds them`]
       : [];
   const nothing = !passed && regressions.length === 0 ? ["nothing could be compared with the baseline"] : [];
   return [...regressions.map((regression) => `REGRESSION: ${regression}`), ...missing, ...nothing];

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { exportModel } from "../solve/export.js";
 import { FORMS } from "../solve/options.js";
-import { type Command, choiceOf, EXIT, FORMAT_FLAG, RULE_FLAG, ruleOf } from "./command.js";
+import { type Command, choiceOf, EXIT, FORMAT_FLAG, givenFormatOf, RULE_FLAG, ruleOf } from "./command.js";
 import { withModel } from "./files.js";
 
 export const exportCommand: Command = {
@@ -17,7 +17,9 @@ export const exportCommand: Command = {
     const to = choiceOf(invocation, "to", ["cbf", "lp"]);
     if (!to) throw new InputError("--to", "is missing; give --to cbf or --to lp");
     const options = { to, form: choiceOf(invocation, "form", FORMS), rule: ruleOf(invocation) };
-    process.stdout.write(await withModel(invocation.files[0], invocation, (problem) => exportModel(problem, options)));
+    process.stdout.write(
+      await withModel(invocation.files[0], givenFormatOf(invocation), (problem) => exportModel(problem, options)),
+    );
     return EXIT.proved;
   },
 };

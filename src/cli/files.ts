@@ -2,9 +2,8 @@ import { createReadStream, readdirSync, readFileSync, renameSync, statSync, writ
 import { join } from "node:path";
 import { HcxError, InputError, LimitError, messageOf } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { formatOf, parseModel } from "../formats/parse.js";
+import { formatOf, type ParseOptions, parseModel } from "../formats/parse.js";
 import type { Problem } from "../model/problem.js";
-import { choiceOf, type Invocation } from "./command.js";
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -27,17 +26,21 @@ export function accessing<T>(path: string, action: () => T): T {
 /** Reads the model in a file, or on standard input for "-", and uses it. Errors in the model name the file. */
 export async function withModel<T>(
   path: string,
-  invocation: Invocation,
+  format: ParseOptions["format"],
   use: (problem: Problem) => T | Promise<T>,
 ): Promise<T> {
-  const format = choiceOf(invocation, "format", ["hcx", "lp", "mps"]) ?? formatOf(path);
   const bytes = await bytesOf(path);
   try {
-    return await use(parseModel(bytes, { format }));
+    return await use(parseModel(bytes, { format: format ?? formatOf(path) }));
   } catch (error) {
-    if (error instanceof HcxError && path !== "-") error.message = `${path}: ${error.message}`;
-    throw error;
+    throw inFile(path, error);
   }
+}
+
+/** The error, with the file that it is about named first. */
+export function inFile(path: string, error: unknown): unknown {
+  if (error instanceof HcxError && path !== "-") error.message = `${path}: ${error.message}`;
+  return error;
 }
 
 async function bytesOf(path: string): Promise<Uint8Array> {

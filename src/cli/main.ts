@@ -32,7 +32,7 @@ function overview(): string[] {
     ...commands,
     "",
     ...NOTES,
-    "hcx COMMAND --help lists its flags.",
+    "hcx COMMAND --help lists its flags, and hcx --version prints the version.",
   ];
 }
 
@@ -62,6 +62,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   complain(`the output could not be written: ${error.message}`);
   process.exit(EXIT.badInput);
 });
+// When standard error is gone too, only the exit code is left to tell.
+process.stderr.on("error", () => undefined);
 
 try {
   process.exitCode = await main(process.argv.slice(2));

@@ -2,10 +2,22 @@ import { InputError } from "../base/errors.js";
 import { toJson } from "../base/json.js";
 import type { Problem } from "../model/problem.js";
 import { RULES, type Rule } from "../robust/features.js";
-import { BACKEND_NAMES, FORMS, type SolveOptions } from "../solve/options.js";
+import { FORMS, type SolveOptions } from "../solve/options.js";
 import type { Result } from "../solve/result.js";
 import { solve } from "../solve/solve.js";
-import { type Command, choiceOf, EXIT, FORMAT_FLAG, JSON_FLAG, LIMIT_FLAGS, limitsOf } from "./command.js";
+import { backendOf } from "./backend.js";
+import {
+  type Command,
+  choiceOf,
+  EXIT,
+  FORMAT_FLAG,
+  givenFormatOf,
+  isProved,
+  JSON_FLAG,
+  LIMIT_FLAGS,
+  limitsOf,
+  textOf,
+} from "./command.js";
 import { withModel } from "./files.js";
 import { comparisonOf, reportOf } from "./report.js";
 import { interruptible, print, withProgress } from "./terminal.js";
@@ -14,7 +26,10 @@ export const solveCommand: Command = {
   usage: "hcx solve FILE [flags]",
   summary: "Solve a model to proved global optimality.",
   flags: {
-    backend: { value: "B", help: "auto (default), dual, barrier, scs, highs or glpk" },
+    backend: {
+      value: "B",
+      help: "auto (default), dual, barrier, scs, highs, glpk, or the path of a module that exports yours",
+    },
     form: { value: "F", help: "what the backend gets: primal (default) or dual" },
     rule: { value: "R", help: "for a robust model: static, linear, separable (default), or all to compare them" },
     ...LIMIT_FLAGS,
@@ -22,16 +37,17 @@ export const solveCommand: Command = {
     ...FORMAT_FLAG,
     ...JSON_FLAG,
   },
-  run(invocation) {
+  async run(invocation) {
     const rule = choiceOf(invocation, "rule", [...RULES, "all"]);
     const json = invocation.flags.has("json");
+    const backend = textOf(invocation, "backend");
     const options = {
       ...limitsOf(invocation),
-      backend: choiceOf(invocation, "backend", BACKEND_NAMES),
+      backend: backend === undefined ? undefined : await backendOf(backend),
       form: choiceOf(invocation, "form", FORMS),
       isolate: invocation.flags.has("isolate"),
     };
-    return withModel(invocation.files[0], invocation, (problem) =>
+    return withModel(invocation.files[0], givenFormatOf(invocation), (problem) =>
       interruptible(async (signal) => {
         if (rule === "all") return compareRules(problem, { ...options, signal }, json);
         const result = await solveShowing(problem, { ...options, rule, signal });
@@ -58,5 +74,5 @@ function solveShowing(problem: Problem, options: SolveOptions): Promise<Result> 
 }
 
 function exitCodeOf(results: readonly Result[]): number {
-  return results.some(({ status }) => status === "feasible" || status === "unknown") ? EXIT.unproved : EXIT.proved;
+  return results.every(({ status }) => isProved(status)) ? EXIT.proved : EXIT.unproved;
 }

@@ -1,7 +1,7 @@
 import { InputError, messageOf, UnsupportedError } from "../base/errors.js";
-import { checkFields, expected, listFrom } from "../base/validate.js";
+import { checkFields, expected, listFrom, oneOf } from "../base/validate.js";
 import type { Problem, Sense } from "../model/problem.js";
-import { FORMS, type Settings, type SolveOptions, settingsFrom } from "../solve/options.js";
+import { BACKEND_NAMES, FORMS, isBackend, type Settings, type SolveOptions, settingsFrom } from "../solve/options.js";
 import type { Result } from "../solve/result.js";
 import { checkProblem, solveWithScale } from "../solve/solve.js";
 import { conflictsAmong } from "./conflicts.js";
@@ -41,24 +41,16 @@ export interface CrossCheck {
   readonly passed: boolean;
 }
 
-export const CHECKED_BACKENDS = ["dual", "barrier", "scs", "highs", "glpk"] as const;
+type Named = string | { readonly name: string };
+
+const CHECKED_BACKENDS = BACKEND_NAMES.filter((name) => name !== "auto");
+const OWN_OPTIONS = ["backends", "forms", "name", "isolate"];
+const SHARED_OPTIONS = ["tolerance", "branch", "nodeLimit", "rule", "timeLimit", "signal"];
 
 /** Solves one problem with each backend in each form, and compares what they prove. */
 export async function crossCheck(problem: Problem, options: CrossCheckOptions = {}): Promise<CrossCheck> {
   checkProblem(problem);
-  const fields = [
-    "backends",
-    "forms",
-    "name",
-    "isolate",
-    "tolerance",
-    "branch",
-    "nodeLimit",
-    "rule",
-    "timeLimit",
-    "signal",
-  ];
-  checkFields(options, fields, "options");
+  checkFields(options, [...OWN_OPTIONS, ...SHARED_OPTIONS], "options");
   const { name = "problem", ...rest } = options;
   if (typeof name !== "string") throw expected("options.name", "a string", name);
   const runs: CrossCheckRun[] = [];
@@ -76,22 +68,36 @@ function cellsOf({
   isolate = true,
   ...shared
 }: CrossCheckOptions): Settings[] {
-  const cells = listFrom(backends, "options.backends").flatMap((backend) => {
-    const canIsolate = typeof backend !== "object" || backend?.module !== undefined;
+  const chosen = listFrom(backends, "options.backends").map((backend, k) =>
+    isBackend(backend) ? backend : oneOf(backend, BACKEND_NAMES, `options.backends[${k}]`),
+  );
+  const wanted = listFrom(forms, "options.forms").map((form, k) => oneOf(form, FORMS, `options.forms[${k}]`));
+  if (chosen.length === 0 || wanted.length === 0)
+    throw new InputError(chosen.length === 0 ? "options.backends" : "options.forms", "must not be empty");
+  checkDistinct(chosen, "options.backends");
+  checkDistinct(wanted, "options.forms");
+  const common = settingsFrom({ ...shared, isolate });
+  return chosen.flatMap((backend) => {
+    const canIsolate = typeof backend === "string" || backend.module !== undefined;
     // The dual method has no cone program, so it has no second form.
-    const own = backend === "dual" ? FORMS.slice(0, 1) : listFrom(forms, "options.forms");
-    return own.map((form) => settingsFrom({ ...shared, backend, form, isolate: canIsolate && isolate }));
+    const own = backend === "dual" ? FORMS.slice(0, 1) : wanted;
+    return own.map((form) => ({ ...common, backend, form, isolate: canIsolate && isolate }));
   });
-  if (cells.length === 0) throw new InputError("options", "backends and forms must not be empty");
-  return cells;
+}
+
+/** A table and a baseline tell runs apart by name alone. */
+export function checkDistinct(choices: readonly Named[], field: string): void {
+  const repeated = choices.map(nameOf).find((name, k, names) => names.indexOf(name) < k);
+  if (repeated !== undefined) throw new InputError(field, `the name "${repeated}" occurs twice`);
+}
+
+function nameOf(choice: Named): string {
+  return typeof choice === "string" ? choice : choice.name;
 }
 
 async function runCell(problem: Problem, settings: Settings, refusals: UnsupportedError[]): Promise<CrossCheckRun> {
   const started = performance.now();
-  const cell = {
-    backend: typeof settings.backend === "string" ? settings.backend : settings.backend.name,
-    form: settings.form,
-  };
+  const cell = { backend: nameOf(settings.backend), form: settings.form };
   try {
     const { result, scale } = await solveWithScale(problem, settings);
     const { status, objective, bound, gap, violation, reason, timings } = result;
