@@ -1,4 +1,5 @@
 import { InputError } from "./errors.js";
+import { LIMITS } from "./limits.js";
 
 /** A vector as users give it. */
 export type Vector = readonly number[] | Float64Array;
@@ -29,6 +30,12 @@ export function checkFields(object: unknown, names: readonly string[], field: st
 export function numberFrom(value: unknown, field: string, what = "", holds?: (value: number) => boolean): number {
   if (typeof value === "number" && Number.isFinite(value) && (!holds || holds(value))) return value;
   throw expected(field, `a finite number${what && ` ${what}`}`, value);
+}
+
+/** A whole number of things that are each to become a term of a model. */
+export function countFrom(value: unknown, field: string, least: number): number {
+  const inRange = (count: number) => Number.isInteger(count) && count >= least && count <= LIMITS.expansion;
+  return numberFrom(value, field, `that is whole, from ${least} to ${LIMITS.expansion}`, inRange);
 }
 
 export function oneOf<Name extends string>(value: unknown, names: readonly Name[], field: string): Name {

@@ -87,8 +87,7 @@ export class SmoothedDual {
         ? Math.max(Math.abs(y), height < Infinity ? Math.min(height, 1e4 * Math.max(1, Math.abs(y))) : guess)
         : 0;
     }
-    for (const [j, y] of start?.levels ?? [])
-      if (y > point.y[j]) point.y[j] = y > hulls.cap(j, point.x[j]) ? hulls.cap(j, point.x[j]) : y;
+    for (const [j, y] of start?.levels ?? []) if (y > point.y[j]) point.y[j] = Math.min(y, hulls.cap(j, point.x[j]));
     this.columns.evaluate(point, residual, this.rowTerms);
     for (let l = 0, j = form.size; l < residual.length; l++, j++) {
       point.x[j] = clamp(residual[l], hulls.lower[j], hulls.upper[j]);

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { symmetricEigen } from "../linalg/eigen.js";
-import { type SymmetricMatrix, toDense } from "../linalg/symmetric.js";
-import { addScaled, dot, maxNorm } from "../linalg/vector.js";
+import { diagonalEntry, quadraticForm, type SymmetricMatrix, toDense } from "../linalg/symmetric.js";
+import { addScaled, clamp, dot, maxNorm } from "../linalg/vector.js";
 import { normPower } from "./norm.js";
 import type { BlockFunction, ConvexFunction, VectorFunction } from "./types.js";
 
@@ -34,9 +34,17 @@ export function block(
     conjugate(s: ArrayLike<number>) {
       const w = offset.map((_, i) => (matrix ? dot(matrix[i], s) / dot(matrix[i], matrix[i]) : s[i]));
       if (maxNorm(transposed(w).map((entry, j) => entry - s[j])) > NOISE * maxNorm(s)) return Infinity;
-      return (outer.kind === "scalar" ? outer.conjugate(w[0]) : outer.conjugate(w)) - dot(w, offset);
+      return conjugateNear(outer, w) - dot(w, offset);
     },
   });
+}
+
+/** Rounding must not carry a slope of the function out of the domain of its conjugate. */
+function conjugateNear(outer: ConvexFunction | VectorFunction, w: Float64Array): number {
+  const slack = NOISE * maxNorm(w);
+  if (outer.kind === "vector") return outer.conjugate(w, slack);
+  const nearest = clamp(w[0], outer.left.slope, outer.right.slope);
+  return outer.conjugate(Math.abs(nearest - w[0]) <= slack ? nearest : w[0]);
 }
 
 /** x'Qx = |Mx|^2, with a row of M for each positive eigenvalue of Q. */
@@ -44,12 +52,22 @@ export function quadraticBlock(Q: SymmetricMatrix): BlockFunction {
   const { size } = Q;
   const { values, vectors } = symmetricEigen(toDense(Q), size);
   const noise = NOISE * maxNorm(values);
-  if (values[0] < -noise) {
-    const fault = `has the eigenvalue ${values[0]}, so the form is not convex; use quadratic() for indefinite matrices`;
-    throw new InputError("fn.quadraticForm", fault);
+  const rows: Float64Array[] = [];
+  for (let k = 0; k < size; k++) {
+    const vector = vectors.slice(k * size, (k + 1) * size);
+    const value = Math.abs(values[k]) > noise ? values[k] : smallEigenvalue(Q, vector, noise);
+    if (value < 0) {
+      const fault = `has the eigenvalue ${value}, so the form is not convex; use quadratic() for indefinite matrices`;
+      throw new InputError("fn.quadraticForm", fault);
+    }
+    if (value > 0) rows.push(vector.map((entry) => Math.sqrt(value) * entry));
   }
-  const rows = [...values].flatMap((value, k) =>
-    value > noise ? [vectors.slice(k * size, (k + 1) * size).map((entry) => Math.sqrt(value) * entry)] : [],
-  );
   return block(normPower(2, 2), size, rows);
+}
+
+/** An eigenvalue that is lost beside the largest is still real if it comes from small entries, not from cancellation. */
+function smallEigenvalue(Q: SymmetricMatrix, vector: Float64Array, noise: number): number {
+  const value = quadraticForm(Q, vector);
+  const terms = vector.reduce((sum, entry, i) => sum + entry * entry * Math.abs(diagonalEntry(Q, i)), 0);
+  return Math.abs(value) > NOISE * Math.max(terms, noise) ? value : 0;
 }

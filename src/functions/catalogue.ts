@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { expected, isVector, numberFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { countFrom, expected, isVector, numberFrom, type Vector, vectorFrom } from "../base/validate.js";
 import { type Matrix, matrixFrom, orderOf } from "../linalg/matrix-input.js";
 import { abs } from "./abs.js";
 import { block, quadraticBlock } from "./block.js";
@@ -51,17 +51,23 @@ export const fn = Object.freeze({
   /** t log(t / c), for t >= 0 */
   kl: (c: number) => kl(positive(c, "fn.kl")),
   /** c f(t), for c > 0 */
-  scale: (f: ConvexFunction, c: number) => scale(scalarFrom(f, "fn.scale"), positive(c, "fn.scale")),
-  /** f(a t + b) */
-  affine: (f: ConvexFunction, a: number, b = 0) =>
-    affine(scalarFrom(f, "fn.affine"), numberFrom(a, "fn.affine", "other than 0", Boolean), numberFrom(b, "fn.affine")),
+  scale: (f: ConvexFunction, c: number) => scale(scalarFrom(f, "fn.scale f"), positive(c, "fn.scale c")),
+  /** f(a t + b), for a != 0 */
+  affine(f: ConvexFunction, a: number, b = 0): ConvexFunction {
+    const slope = numberFrom(a, "fn.affine a", "other than 0", (t) => t !== 0);
+    return affine(scalarFrom(f, "fn.affine f"), slope, numberFrom(b, "fn.affine b"));
+  },
+  /** The sum of some functions, on the intersection of their domains */
   sum: (first: ConvexFunction, ...others: ConvexFunction[]) =>
-    sum([first, ...others].map((f) => scalarFrom(f, "fn.sum"))),
+    sum([first, ...others].map((f, k) => scalarFrom(f, `fn.sum[${k}]`))),
   /** A function given by callbacks. It has no cone form, so only the backends "auto" and "dual" take it. */
   custom,
   /** x'Qx of a block, for a positive semidefinite Q */
-  quadraticForm: (Q: Matrix) =>
-    quadraticBlock(matrixFrom(Q, blockSize(orderOf(Q), "fn.quadraticForm"), "fn.quadraticForm")),
+  quadraticForm(Q: Matrix): BlockFunction {
+    const matrix = matrixFrom(Q, orderOf(Q) ?? 0, "fn.quadraticForm");
+    blockSize(matrix.size, "fn.quadraticForm");
+    return quadraticBlock(matrix);
+  },
   /** |x|_p^power of a block of `size` variables. p may be Infinity. */
   norm(size: number, p = 2, power = 1): BlockFunction {
     const atLeastOne = (t: number, name: string) => numberFrom(t, `fn.norm ${name}`, "of at least 1", () => t >= 1);
@@ -76,12 +82,23 @@ export const fn = Object.freeze({
   ridge(f: ConvexFunction, weights: Vector, offset = 0): BlockFunction {
     const row = vectorFrom(weights ?? null, isVector(weights) ? weights.length : 0, "fn.ridge weights").slice();
     if (!row.some(Boolean)) throw new InputError("fn.ridge weights", "at least one must differ from zero");
-    return block(scalarFrom(f, "fn.ridge"), row.length, [row], Float64Array.of(numberFrom(offset, "fn.ridge offset")));
+    return block(
+      scalarFrom(f, "fn.ridge f"),
+      row.length,
+      [row],
+      Float64Array.of(numberFrom(offset, "fn.ridge offset")),
+    );
   },
 });
 
+/** Whether a value came from `fn`. A copy that has been through JSON has lost its methods. */
+export function isFunction(value: unknown): value is ConvexFunction | BlockFunction {
+  const { kind, conjugate } = (value ?? {}) as Partial<ConvexFunction | BlockFunction>;
+  return (kind === "scalar" || kind === "block") && typeof conjugate === "function";
+}
+
 function scalarFrom(f: ConvexFunction, field: string): ConvexFunction {
-  if (f?.kind !== "scalar") throw expected(field, "a function of one variable from fn", f);
+  if (!isFunction(f) || f.kind !== "scalar") throw expected(field, "a function of one variable from fn", f);
   return f;
 }
 
@@ -89,11 +106,6 @@ function positive(value: number, field: string): number {
   return numberFrom(value, field, "above 0", (t) => t > 0);
 }
 
-function blockSize(size: number | undefined, field: string): number {
-  return numberFrom(
-    size,
-    `${field} size`,
-    "that is whole and positive",
-    (t) => Number.isInteger(t) && t > 0 && t < 2 ** 31,
-  );
+function blockSize(size: number, field: string): number {
+  return countFrom(size, `${field} size`, 1);
 }

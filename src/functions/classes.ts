@@ -45,6 +45,8 @@ function vectorClasses({ shape }: VectorFunction): Classes {
 /** Along the null space of its matrix a block function is constant. */
 function blockClasses({ outer, offset, size }: BlockFunction): Classes {
   const classes = classesOf(outer);
+  // Of one argument, max and log-sum-exp are the identity.
+  if (outer.kind === "vector" && outer.shape.kind !== "norm" && size === 1) return { ...classes, f1: false };
   if (offset.length === size) return classes;
   const flat = { ...classes, f2: false, coercive: false, stronglyCoercive: false };
   return offset.length > 0 ? flat : { ...flat, f1: false, semiCoercive: false, stronglySemiCoercive: false };

@@ -20,29 +20,35 @@ export interface Callbacks {
 /** The slope at an infinite end is read from the derivative at 2^k for k up to this, before squares overflow. */
 const FARTHEST_EXPONENT = 480;
 
+/** A derivative that is at its limit by 2^k, for k up to this, has reached it. Further out, rounding may have. */
+const STRAIGHT_EXPONENT = 20;
+
 export function custom(callbacks: Callbacks): ConvexFunction {
   checkFields(callbacks, ["value", "derivative", "secondDerivative", "domain", "name"], "fn.custom");
   const { value, derivative, domain = {}, name = "f" } = callbacks;
   checkFields(domain, ["lower", "upper"], "fn.custom.domain");
   const lower = sideFrom(domain.lower, "fn.custom.domain.lower", -Infinity);
   const upper = sideFrom(domain.upper, "fn.custom.domain.upper", Infinity);
+  if (!(lower < upper)) throw new InputError("fn.custom.domain", "its lower end must be below its upper end");
+  if (typeof name !== "string") throw expected("fn.custom.name", "a string", name);
   const { secondDerivative = differenced(derivative, lower, upper) } = callbacks;
   for (const [field, callback] of Object.entries({ value, derivative, secondDerivative })) {
     if (typeof callback !== "function") throw expected(`fn.custom.${field}`, "a function", callback);
   }
-  if (!(lower < upper)) throw new InputError("fn.custom.domain", "its lower end must be below its upper end");
   checkConvex(callbacks, lower, upper);
   const [left, right] = [endAt(callbacks, lower, upper), endAt(callbacks, upper, lower)];
+  const straight = { left: straightFrom(callbacks, left, upper), right: straightFrom(callbacks, right, lower) };
   const within = (t: number) => (t > lower && t < upper ? value(t) : t === lower ? left.value : right.value);
   const explicit = {
-    left,
-    right,
+    left: withAsymptote(callbacks, left, straight.left),
+    right: withAsymptote(callbacks, right, straight.right),
     kinks: [],
     value: (t: number) => (t < lower || t > upper ? Infinity : within(t)),
     derivative: (t: number) => (t <= lower ? left.slope : t >= upper ? right.slope : derivative(t)),
     secondDerivative,
   };
-  return define({ ...explicit, ...implicitConjugate(explicit), formula: (t) => `${name}(${t})`, epigraph: null });
+  const formula = (t: string) => `${name}(${t})`;
+  return define({ ...explicit, ...implicitConjugate(explicit, straight), formula, epigraph: null });
 }
 
 function differenced(derivative: (t: number) => number, lower: number, upper: number): (t: number) => number {
@@ -54,30 +60,64 @@ function differenced(derivative: (t: number) => number, lower: number, upper: nu
 
 function endAt({ value, derivative }: Callbacks, at: number, other: number): End {
   const outward = Math.sign(at - other);
-  if (!Number.isFinite(at))
-    return infiniteEnd(at, outward * limitOf((r) => outward * derivative(outward * r), outward * other), UNKNOWN_TAIL);
+  if (!Number.isFinite(at)) {
+    const steepness = limitOf((k) => outward * derivative(farPoint(at, other, k)));
+    return infiniteEnd(at, outward * steepness + 0, UNKNOWN_TAIL);
+  }
   // A formula such as t log t has a limit at its end, but no value.
   const inside = at - outward * (4 * Number.EPSILON * Math.abs(at) || 1e-300);
   const [level, slope] = [value, derivative].map((f) => (Number.isNaN(f(at)) ? f(inside) : f(at)));
-  return finiteEnd(at, level, slope);
+  // A division by zero may give the wrong infinity. Convexity leaves only one.
+  return finiteEnd(at, Number.isFinite(level) ? level : Infinity, Number.isFinite(slope) ? slope : outward * Infinity);
 }
 
-/** The limit of a nondecreasing function of r > from: finite if its increments have died out. */
-function limitOf(slope: (r: number) => number, from: number): number {
-  const start = Math.max(1, 2 * from);
-  const [first, middle, last] = [0, 0.5, 1].map((share) => slope(start * 2 ** (share * FARTHEST_EXPONENT)));
-  const rounding = Number.EPSILON * Math.max(Math.abs(first), Math.abs(last));
-  if (!(Number.isFinite(last) && Math.abs(last - middle) <= 4 * rounding)) return Infinity;
-  return Math.abs(last) <= rounding ? 0 : last;
+/** A point of the domain, 2^k units out towards its infinite end `at`. */
+function farPoint(at: number, other: number, k: number): number {
+  const outward = Math.sign(at);
+  return outward * Math.max(1, 2 * outward * other) * 2 ** k;
+}
+
+/** The limit of a nondecreasing sequence: finite if its increments die out, at once or geometrically. */
+function limitOf(term: (k: number) => number): number {
+  // A formula such as e^t / (1 + e^t) gives out early.
+  let last = FARTHEST_EXPONENT;
+  while (last > 0 && Number.isNaN(term(last))) last--;
+  const [a, b, c, d] = [0.25, 0.5, 0.75, 1].map((share) => term(share * last));
+  const rounding = 4 * Number.EPSILON * Math.max(Math.abs(term(0)), Math.abs(d));
+  if (!Number.isFinite(d) || last === 0) return Infinity;
+  const settled = Math.abs(d - c) <= rounding;
+  const limit = settled ? d : extrapolated(b, c, d);
+  const noise = settled ? rounding : 100 * rounding;
+  if (!settled && !(d - c < c - b && Math.abs(limit - extrapolated(a, b, c)) <= noise)) return Infinity;
+  return Math.abs(limit) <= noise ? 0 : limit;
+}
+
+/** Aitken's rule, which is exact for the derivative of a power. */
+function extrapolated(a: number, b: number, c: number): number {
+  return c + (c - b) ** 2 / (b - a - (c - b));
+}
+
+/** A point beyond which the function is a straight line towards an end, as Huber's is; failing that, the end. */
+function straightFrom({ derivative }: Callbacks, { at, slope }: End, other: number): number {
+  if (Number.isFinite(at) || !Number.isFinite(slope)) return at;
+  const points = Array.from({ length: STRAIGHT_EXPONENT + 1 }, (_, k) => farPoint(at, other, k));
+  return points.find((t) => derivative(t) === slope) ?? at;
+}
+
+function withAsymptote({ value }: Callbacks, end: End, straight: number): End {
+  if (straight === end.at) return end;
+  return infiniteEnd(end.at, end.slope, { kind: "asymptote", intercept: value(straight) - end.slope * straight });
 }
 
 /** Catches the common slips, a concave function or a wrong derivative, on a few chords. It is no proof. */
 function checkConvex({ value, derivative }: Callbacks, lower: number, upper: number): void {
   const middle = bisect(lower, upper);
   const steps = [-0.9, -0.5, -0.1, 0, 0.1, 0.5, 0.9];
-  const points = steps.map((step) => middle + step * Math.min(3, step < 0 ? middle - lower : upper - middle));
+  const reach = Math.max(3, Math.abs(middle) / 2);
+  const points = steps.map((step) => middle + step * Math.min(reach, step < 0 ? middle - lower : upper - middle));
   for (let k = 1; k < points.length; k++) {
     const [a, b] = [points[k - 1], points[k]];
+    if (value(a) === Infinity || value(b) === Infinity) continue;
     const chord = (value(b) - value(a)) / (b - a);
     const slack = (1e-9 * (Math.abs(value(a)) + Math.abs(value(b)))) / (b - a);
     if (derivative(a) <= chord + slack && chord - slack <= derivative(b)) continue;

@@ -47,6 +47,11 @@ export function steepEnd(at: number, leading: Partial<Growth>): End {
   return infiniteEnd(at, at, growth(leading));
 }
 
+/** A step that just leaves t, to read a one-sided slope at a kink. */
+export function stepBeside(t: number): number {
+  return 4 * Number.EPSILON * Math.abs(t) || 1e-100;
+}
+
 /** The typical magnitude of an argument. */
 export function magnitudeOf({ center, spread }: Vicinity): number {
   return Math.max(Math.abs(center), spread);
@@ -61,5 +66,6 @@ export function variation(f: ConvexFunction, { center, spread }: Vicinity): numb
   const towards = (step: number) =>
     Math.abs(f.value(center + step) - value) + Math.abs(f.value(center + step / 2) - value) || Infinity;
   const least = Math.min(towards(spread), towards(-spread));
-  return least < Infinity ? least : (Number.isFinite(value) && Math.abs(value)) || 1;
+  if (least < Infinity) return least;
+  return Number.isFinite(value) && value !== 0 ? Math.abs(value) : 1;
 }

@@ -10,8 +10,10 @@ function value(z: Float64Array): number {
 }
 
 function gradient(z: Float64Array): Float64Array {
-  const total = value(z);
-  return z.map((entry) => Math.exp(entry - total));
+  const top = maximum.value(z);
+  const weights = z.map((entry) => Math.exp(entry - top));
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  return weights.map((weight) => weight / total);
 }
 
 /** log(sum of e^z_i). It is within a constant of the maximum, so their conjugates have the same domain. */

@@ -25,6 +25,7 @@ export function normPower(p: number, power: number): VectorFunction {
     },
     hessian(z) {
       const [n, norm, g] = [z.length, pNorm(z, p), normGradient(z, p)];
+      if (p === 2 && power === 2) return new Float64Array(n * n).map((_, k) => (k % (n + 1) === 0 ? 2 : 0));
       if (norm === 0) return new Float64Array(n * n);
       // The norm's own Hessian is (p - 1) (diag(|z / norm|^(p - 2)) - g g') / norm.
       const bend = p === Infinity ? 0 : ((p - 1) * outer.derivative(norm)) / norm;
@@ -44,12 +45,8 @@ export function normPower(p: number, power: number): VectorFunction {
       const m = near.reduce((most, vicinity) => Math.max(most, magnitudeOf(vicinity)), 0);
       const radius = power === 1 ? y : cones.variable(m);
       if (power > 1) outer.epigraph?.(cones, radius, y, { center: 0, spread: m });
-      constrainNorm(
-        cones,
-        z.map((entry) => scaled(entry, 1 / m)),
-        scaled(radius, 1 / m),
-        p,
-      );
+      const entries = z.map((entry) => scaled(entry, 1 / m));
+      constrainNorm(cones, entries, scaled(radius, 1 / m), p);
     },
   };
 }

@@ -85,6 +85,8 @@ export function negPower(p: number): ConvexFunction {
 /** sign * t^p for p < 1, which falls ever more slowly from a vertical start. */
 function halfLinePower(sign: 1 | -1, p: number): ConvexFunction {
   const maximizer = (s: number) => (s < 0 ? ((sign * s) / p) ** (1 / (p - 1)) : Infinity);
+  // The maximizer itself overflows long before its p-th power does.
+  const powerAtMaximizer = (s: number) => ((sign * s) / p) ** (p / (p - 1));
   const right = p < 0 ? straightEnd(Infinity, 0) : infiniteEnd(Infinity, 0, growth({ coefficient: -1, power: p }));
   return define({
     left: finiteEnd(0, p < 0 ? Infinity : 0, -Infinity),
@@ -93,7 +95,7 @@ function halfLinePower(sign: 1 | -1, p: number): ConvexFunction {
     value: (t) => (t < 0 ? Infinity : sign * Math.abs(t) ** p),
     derivative: (t) => sign * p * Math.abs(t) ** (p - 1),
     secondDerivative: (t) => sign * p * (p - 1) * Math.abs(t) ** (p - 2),
-    conjugate: (s) => (s < 0 ? sign * (p - 1) * maximizer(s) ** p : s === 0 ? 0 - right.value : Infinity),
+    conjugate: (s) => (s < 0 ? sign * (p - 1) * powerAtMaximizer(s) : s === 0 ? 0 - right.value : Infinity),
     inverseDerivative: maximizer,
     epigraph(cones, t, y, { center, spread }) {
       const m = unitFor(center > 0 ? center : spread, p);

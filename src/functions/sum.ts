@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { combine } from "../conic/affine.js";
-import { define, finiteEnd, infiniteEnd, UNKNOWN_TAIL, variation } from "./define.js";
+import { define, finiteEnd, infiniteEnd, stepBeside, UNKNOWN_TAIL, variation } from "./define.js";
 import { implicitConjugate } from "./implicit.js";
 import type { ConvexFunction, End, Epigraph, Growth, Tail } from "./types.js";
 
@@ -29,7 +29,10 @@ export function sum(parts: readonly ConvexFunction[]): ConvexFunction {
   };
   return define({
     ...explicit,
-    ...implicitConjugate(explicit),
+    ...implicitConjugate(explicit, {
+      left: straightFrom(parts, left, "left"),
+      right: straightFrom(parts, right, "right"),
+    }),
     polynomial: parts.map((f) => f.polynomial).reduce(addPolynomials),
     polyhedral: parts.every((f) => f.polyhedral),
     formula: (t) => `(${parts.map((f) => f.formula(t)).join(" + ")})`,
@@ -53,23 +56,28 @@ function addPolynomials(p: readonly number[] | null, q: readonly number[] | null
   return p && q && Array.from({ length: Math.max(p.length, q.length) }, (_, k) => (p[k] ?? 0) + (q[k] ?? 0));
 }
 
-function endOf(parts: readonly ConvexFunction[], side: "left" | "right"): End {
-  const ends = parts.map((f) => f[side]);
-  const at = (side === "left" ? Math.max : Math.min)(...ends.map((end) => end.at));
-  const add = (of: (f: ConvexFunction) => number) => parts.reduce((total, f) => total + of(f), 0);
-  if (Number.isFinite(at)) {
-    // At a kink, the slope that counts is the one on the inside.
-    const inward = at + (side === "left" ? 1 : -1) * (4 * Number.EPSILON * Math.abs(at) || 1e-100);
-    const slope = add((f) => (f[side].at === at ? f[side].slope : f.derivative(f.kinks.includes(at) ? inward : at)));
-    return finiteEnd(
-      at,
-      add((f) => (f[side].at === at ? f[side].value : f.value(at))),
-      slope,
-    );
-  }
-  const slope = add((f) => f[side].slope);
+type Side = "left" | "right";
+
+function endOf(parts: readonly ConvexFunction[], side: Side): End {
+  const at = (side === "left" ? Math.max : Math.min)(...parts.map((f) => f[side].at));
+  const ends = parts.map((f) => (f[side].at === at ? f[side] : cutAt(f, at, side)));
+  const total = (of: "value" | "slope") => ends.reduce((result, end) => result + end[of], 0);
+  const slope = total("slope");
+  if (Number.isFinite(at)) return finiteEnd(at, total("value"), slope);
   const deciding = Number.isFinite(slope) ? ends : ends.filter((end) => !Number.isFinite(end.slope));
   return infiniteEnd(at, slope, deciding.map((end) => end.tail).reduce(addTails));
+}
+
+/** The end of f where another part cuts its domain short. At a kink, the slope that counts is the inner one. */
+function cutAt(f: ConvexFunction, at: number, side: Side): End {
+  const inside = side === "left" ? at + stepBeside(at) : at - stepBeside(at);
+  return finiteEnd(at, f.value(at), f.derivative(f.kinks.includes(at) ? inside : at));
+}
+
+/** A sum is straight towards an end from where all its parts are. */
+function straightFrom(parts: readonly ConvexFunction[], end: End, side: Side): number {
+  if (!Number.isFinite(end.slope) || Number.isFinite(end.at)) return end.at;
+  return (side === "left" ? Math.min : Math.max)(...parts.map((f) => f.inverseDerivative(f[side].slope)));
 }
 
 /** The leading terms that meet here have one sign, so they never cancel. */

@@ -11,12 +11,11 @@ export function scale(f: ConvexFunction, c: number): ConvexFunction {
     return tail.kind === "growth" ? { ...tail, coefficient: c * tail.coefficient } : tail;
   };
   const end = ({ at, value, slope, tail }: End) => ({ at, value: c * value, slope: c * slope, tail: scaledTail(tail) });
-  const [left, right] = [end(f.left), end(f.right)];
-  const slopeOf = undoing(c, f, left, right);
+  const slopeOf = undoing(c, f);
   return define({
     ...f,
-    left,
-    right,
+    left: end(f.left),
+    right: end(f.right),
     polynomial: f.polynomial?.map((coefficient) => c * coefficient) ?? null,
     formula: (t) => `${c}*${f.formula(t)}`,
     value: (t) => c * f.value(t),
@@ -34,21 +33,21 @@ export function affine(f: ConvexFunction, a: number, b: number): ConvexFunction 
   const back = (z: number) => (z - b) / a + 0;
   const [left, right] = (a > 0 ? [f.left, f.right] : [f.right, f.left]).map((end) => movedEnd(end, a, b));
   const kinks = f.kinks.map(back);
-  const slopeOf = undoing(a, f, left, right);
+  const slopeOf = undoing(a, f);
   // Rounding must not carry an end of the domain out of it, nor a kink off itself.
   const inner = (t: number) => {
     if (kinks.length > 0 && kinks.includes(t)) return f.kinks[kinks.indexOf(t)];
-    return t === left.at || t === right.at ? (t === back(f.left.at) ? f.left : f.right).at : within(a * t + b);
+    if (t === left.at || t === right.at) return t === back(f.left.at) ? f.left.at : f.right.at;
+    return clamp(a * t + b, f.left.at, f.right.at);
   };
-  const within = (z: number) => clamp(z, f.left.at, f.right.at);
+  const shift = b === 0 ? "" : ` ${b > 0 ? "+" : "-"} ${Math.abs(b)}`;
   return define({
     left,
     right,
     kinks: kinks.toSorted((p, q) => p - q),
     polynomial: f.polynomial && composed(f.polynomial, a, b),
     polyhedral: f.polyhedral,
-    formula: (t) =>
-      f.formula(`(${a === 1 ? "" : `${a}*`}${t}${b === 0 ? "" : ` ${b > 0 ? "+" : "-"} ${Math.abs(b)}`})`),
+    formula: (t) => f.formula(`(${a === 1 ? t : `${a}*${t}`}${shift})`),
     value: (t) => (t < left.at || t > right.at ? Infinity : f.value(inner(t))),
     derivative: (t) => a * f.derivative(inner(t)),
     secondDerivative: (t) => a * a * f.secondDerivative(inner(t)),
@@ -62,8 +61,9 @@ export function affine(f: ConvexFunction, a: number, b: number): ConvexFunction 
 }
 
 /** s / factor, where the slopes at the new ends go back to exactly those of f, at which f* may just be finite. */
-function undoing(factor: number, f: ConvexFunction, left: End, right: End): (s: number) => number {
-  return (s) => (s === left.slope || s === right.slope ? clamp(s / factor, f.left.slope, f.right.slope) : s / factor);
+function undoing(factor: number, f: ConvexFunction): (s: number) => number {
+  const [first, last] = [f.left.slope, f.right.slope];
+  return (s) => (s === factor * first ? first : s === factor * last ? last : s / factor);
 }
 
 function movedEnd({ at, value, slope, tail }: End, a: number, b: number): End {
@@ -77,5 +77,6 @@ function movedEnd({ at, value, slope, tail }: End, a: number, b: number): End {
 
 /** The coefficients of p(a t + b), by Horner's rule. */
 function composed(p: readonly number[], a: number, b: number): number[] {
-  return p.reduceRight<number[]>((q, c) => [...q, 0].map((term, k) => b * term + (k > 0 ? a * q[k - 1] : c)), []);
+  const step = (q: number[], c: number) => [...q, 0].map((term, k) => b * term + (k > 0 ? a * q[k - 1] : c));
+  return p.reduceRight(step, []);
 }

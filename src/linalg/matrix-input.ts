@@ -15,20 +15,27 @@ export interface SparseEntries {
 /** A square matrix: its rows, its entries row by row, its diagonal, or some entries. It means its symmetric part. */
 export type Matrix = readonly Vector[] | Vector | { readonly diagonal: Vector } | SparseEntries;
 
+/** A stated order is believed up to this, where one vector takes 800 MB. */
+const LARGEST_ORDER = 1e8;
+
 /** The order of a matrix, where its shape tells. */
 export function orderOf(matrix: Matrix | undefined): number | undefined {
   if (isVector(matrix)) return isVector(matrix[0]) ? matrix.length : Math.ceil(Math.sqrt(matrix.length));
   const { diagonal, size } = (matrix ?? {}) as { diagonal?: Vector; size?: number };
-  return isVector(diagonal) ? diagonal.length : Number.isInteger(size) && Number(size) >= 0 ? size : undefined;
+  if (isVector(diagonal)) return diagonal.length;
+  return Number.isInteger(size) && Number(size) > 0 && Number(size) <= LARGEST_ORDER ? size : undefined;
 }
 
-/** A new matrix: `scale` times the symmetric part of the given one. */
+/**
+ * A new matrix: `scale` times the symmetric part of the given one.
+ * @param size Zero if nothing in the input tells.
+ */
 export function matrixFrom(matrix: Matrix, size: number, field: string, scale = 1): SymmetricMatrix {
   if (isVector(matrix)) return denseFrom(matrix, size, field, scale);
   const isDiagonal = typeof matrix === "object" && matrix !== null && "diagonal" in matrix;
   checkFields(matrix, isDiagonal ? ["diagonal"] : ["size", "rows", "columns", "values"], field);
   if (!isDiagonal) return sparseFrom(matrix as SparseEntries, size, field, scale);
-  const values = vectorFrom(matrix.diagonal, size, `${field}.diagonal`).map((entry) => scale * entry);
+  const values = vectorFrom(matrix.diagonal ?? null, size, `${field}.diagonal`).map((entry) => scale * entry);
   return { kind: "diagonal", size, values };
 }
 
@@ -63,8 +70,10 @@ function joinRows(rows: ArrayLike<unknown>, values: Float64Array, size: number, 
 
 function sparseFrom(entries: SparseEntries, size: number, field: string, scale: number): SymmetricMatrix {
   if (!isVector(entries.values)) throw expected(`${field}.values`, "an array of numbers", entries.values);
-  if ((entries.size ?? size) !== size)
+  if (size === 0) throw expected(`${field}.size`, `the number of variables, up to ${LARGEST_ORDER}`, entries.size);
+  if (entries.size !== undefined && entries.size !== size) {
     throw expected(`${field}.size`, `${size}, the number of variables`, entries.size);
+  }
   const count = entries.values.length;
   const [rows, columns] = (["rows", "columns"] as const).map((name) => {
     const index = vectorFrom(entries[name] ?? null, count, `${field}.${name}`);

@@ -52,10 +52,14 @@ function modelFrom(input: CompositeInput): Model {
   return { sense: senseFrom(input.sense), variables, objective, constraints };
 }
 
+const EXPRESSION_KINDS = ["constant", "variable", "sum", "product", "quotient", "power", "call", "apply"];
+
 function constraintsFrom(given: readonly Constraint[] | undefined, field: string): Constraint[] {
   return listFrom(given, field).map((row, l) => {
     const place = `${field}[${l}]`;
-    if (!row?.body?.kind) throw expected(place, "a constraint from atMost, atLeast, equals or between", row);
+    if (!EXPRESSION_KINDS.includes(row?.body?.kind)) {
+      throw expected(place, "a constraint from atMost, atLeast, equals or between", row);
+    }
     checkFields(row, ["name", "body", "lower", "upper"], place);
     if (row.name !== undefined && typeof row.name !== "string") throw expected(`${place}.name`, "a string", row.name);
     return {

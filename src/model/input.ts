@@ -1,5 +1,14 @@
 import { InputError } from "../base/errors.js";
-import { checkFields, isVector, numberFrom, oneOf, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
+import {
+  checkFields,
+  isVector,
+  listFrom,
+  numberFrom,
+  oneOf,
+  sideFrom,
+  type Vector,
+  vectorFrom,
+} from "../base/validate.js";
 import type { Range } from "../linalg/range.js";
 import type { Box } from "./form.js";
 import type { Sense } from "./problem.js";
@@ -44,9 +53,21 @@ export function lengthOf(vector: unknown): number | undefined {
   return isVector(vector) ? vector.length : undefined;
 }
 
-/** The number of variables: the first of the sizes that the parts of an input suggest. */
-export function sizeFrom(sizes: readonly (number | undefined)[], field: string): number {
-  const size = sizes.find((candidate) => candidate !== undefined);
-  if (!size) throw new InputError(field, "no vector or matrix in it has any entries, so it has no variables");
-  return size;
+/**
+ * The number of variables: the first of the sizes that the parts of an input suggest, or else zero. Checking the
+ * parts against zero names the one that is malformed, and `checkSize` refuses the input if none is.
+ */
+export function firstSize(sizes: readonly (number | undefined)[]): number {
+  return sizes.find(Boolean) ?? 0;
+}
+
+export function checkSize(size: number, field: string): void {
+  if (size === 0) throw new InputError(field, "has no entries, so the problem has no variables");
+}
+
+/** The rows of an input, each of which may have the given fields besides its sides. */
+export function rowsFrom<Row>(constraints: readonly Row[] | undefined, fields: readonly string[]): readonly Row[] {
+  const rows = listFrom(constraints, "constraints");
+  for (const [l, row] of rows.entries()) checkFields(row, [...fields, "lower", "upper"], `constraints[${l}]`);
+  return rows;
 }

@@ -1,6 +1,17 @@
-import { checkFields, listFrom, numberFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { checkFields, numberFrom, type Vector, vectorFrom } from "../base/validate.js";
 import { type Matrix, matrixFrom, orderOf } from "../linalg/matrix-input.js";
-import { type Bounds, boxFrom, constantFrom, lengthOf, rangeFrom, type Sides, senseFrom, sizeFrom } from "./input.js";
+import {
+  type Bounds,
+  boxFrom,
+  checkSize,
+  constantFrom,
+  firstSize,
+  lengthOf,
+  rangeFrom,
+  rowsFrom,
+  type Sides,
+  senseFrom,
+} from "./input.js";
 import type { Problem, Quadratic, Sense } from "./problem.js";
 
 /** x'Mx + linear'x. What is missing is zero. */
@@ -26,43 +37,37 @@ export interface TrustRegionInput {
 export function quadratic(input: QuadraticInput): Problem {
   checkFields(input, ["sense", "objective", "constraints", "bounds"], "quadratic");
   const { objective } = input;
-  const constraints = listFrom(input.constraints, "constraints");
   checkFields(objective, ["matrix", "linear", "constant"], "objective");
-  for (const [l, row] of constraints.entries())
-    checkFields(row, ["matrix", "linear", "lower", "upper"], `constraints[${l}]`);
-  const sizes = [objective, ...constraints].map(({ matrix, linear }) => lengthOf(linear) ?? orderOf(matrix));
-  const size = sizeFrom(sizes, "quadratic");
+  const constraints = rowsFrom(input.constraints, ["matrix", "linear"]);
+  const size = firstSize([objective, ...constraints].map(({ matrix, linear }) => lengthOf(linear) || orderOf(matrix)));
   const termsFrom = ({ matrix, linear }: QuadraticTerms, field: string, scale = 1): Quadratic => ({
-    matrix: matrix === undefined ? null : matrixFrom(matrix, size, `${field}.matrix`, scale),
     linear: vectorFrom(linear, size, `${field}.linear`).map((entry) => scale * entry + 0),
+    matrix: matrix === undefined ? null : matrixFrom(matrix, size, `${field}.matrix`, scale),
   });
   const sense = senseFrom(input.sense);
   const sign = sense === "maximize" ? -1 : 1;
-  return {
-    kind: "quadratic",
-    sense,
-    size,
-    objective: termsFrom(objective, "objective", sign),
-    constant: sign * constantFrom(objective.constant),
-    rows: constraints.map((row, l) => ({
-      ...termsFrom(row, `constraints[${l}]`),
-      ...rangeFrom(row, `constraints[${l}]`),
-    })),
-    box: boxFrom(input.bounds, size),
-  };
+  const cost = termsFrom(objective, "objective", sign);
+  const rows = constraints.map((row, l) => ({
+    ...termsFrom(row, `constraints[${l}]`),
+    ...rangeFrom(row, `constraints[${l}]`),
+  }));
+  checkSize(size, "objective");
+  const constant = sign * constantFrom(objective.constant);
+  return { kind: "quadratic", sense, size, objective: cost, constant, rows, box: boxFrom(input.bounds, size) };
 }
 
-/** Minimize g'x + x'Hx / 2 for |x| <= radius. The row is x'x / 2, so its multiplier is the usual (H + lambda I) x = -g. */
+/** The square of the radius must neither overflow nor vanish. */
+function isRadius(radius: number): boolean {
+  return radius === 0 || (radius >= 1e-150 && radius <= 1e150);
+}
+
+/** Minimize g'x + x'Hx / 2 for |x| <= radius. The row is x'x / 2, so that its multiplier solves (H + v I) x = -g. */
 export function trustRegion(input: TrustRegionInput): Problem {
   checkFields(input, ["hessian", "gradient", "radius"], "trustRegion");
-  const size = sizeFrom([lengthOf(input.gradient), orderOf(input.hessian)], "trustRegion");
+  const size = lengthOf(input.gradient) ?? 0;
   const linear = vectorFrom(input.gradient ?? null, size, "gradient");
-  const radius = numberFrom(
-    input.radius,
-    "radius",
-    "from 1e-150 to 1e150, or 0",
-    (r) => r === 0 || (r >= 1e-150 && r <= 1e150),
-  );
+  checkSize(size, "gradient");
+  const radius = numberFrom(input.radius, "radius", "from 1e-150 to 1e150, or 0", isRadius);
   const matrix = { kind: "diagonal", size, values: new Float64Array(size).fill(0.5) } as const;
   return {
     kind: "quadratic",

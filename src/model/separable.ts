@@ -1,9 +1,21 @@
-import { checkFields, expected, listFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { checkFields, expected, type Vector, vectorFrom } from "../base/validate.js";
+import { isFunction } from "../functions/catalogue.js";
 import { linear as identity } from "../functions/linear.js";
 import type { BlockFunction, ConvexFunction } from "../functions/types.js";
 import type { Expression } from "./expression.js";
 import { type Box, LINEAR, type Row, type Terms } from "./form.js";
-import { type Bounds, boxFrom, constantFrom, lengthOf, rangeFrom, type Sides, senseFrom, sizeFrom } from "./input.js";
+import {
+  type Bounds,
+  boxFrom,
+  checkSize,
+  constantFrom,
+  firstSize,
+  lengthOf,
+  rangeFrom,
+  rowsFrom,
+  type Sides,
+  senseFrom,
+} from "./input.js";
 import type { ExpressionProblem, Problem, Sense, SeparableProblem } from "./problem.js";
 
 type AnyFunction = ConvexFunction | BlockFunction;
@@ -51,10 +63,8 @@ function widthOf(f: AnyFunction): number {
 function arraysFrom(input: SeparableInput): Arrays {
   checkFields(input, ["functions", "sense", "objective", "constraints", "bounds"], "separable");
   const { objective, bounds } = input;
-  const constraints = listFrom(input.constraints, "constraints");
   checkFields(objective, ["linear", "nonlinear", "constant"], "objective");
-  for (const [l, row] of constraints.entries())
-    checkFields(row, ["linear", "nonlinear", "lower", "upper"], `constraints[${l}]`);
+  const constraints = rowsFrom(input.constraints, ["linear", "nonlinear"]);
   const functions = functionsFrom(input.functions);
   const { size, blocks } = dimensionsOf(functions, [objective, ...constraints]);
   const termsFrom = ({ linear, nonlinear }: SeparableTerms, field: string) => ({
@@ -62,36 +72,33 @@ function arraysFrom(input: SeparableInput): Arrays {
     linear: vectorFrom(linear, size, `${field}.linear`),
     nonlinear: vectorFrom(nonlinear, blocks, `${field}.nonlinear`),
   });
-  return {
-    sense: senseFrom(input.sense),
-    functions,
-    objective: termsFrom(objective, "objective"),
-    constant: constantFrom(objective.constant),
-    rows: constraints.map((row, l) => ({
-      ...termsFrom(row, `constraints[${l}]`),
-      ...rangeFrom(row, `constraints[${l}]`),
-    })),
-    box: boxFrom(bounds, size),
-  };
+  const cost = termsFrom(objective, "objective");
+  const rows = constraints.map((row, l) => ({
+    ...termsFrom(row, `constraints[${l}]`),
+    ...rangeFrom(row, `constraints[${l}]`),
+  }));
+  checkSize(size, "objective");
+  const constant = constantFrom(objective.constant);
+  return { sense: senseFrom(input.sense), functions, objective: cost, constant, rows, box: boxFrom(bounds, size) };
 }
 
 function functionsFrom(given: SeparableInput["functions"]): Arrays["functions"] {
   const list: readonly AnyFunction[] = Array.isArray(given) ? given : [given];
-  const j = list.findIndex((f) => f?.kind !== "scalar" && f?.kind !== "block");
+  const j = list.findIndex((f) => !isFunction(f));
   if (j >= 0) throw expected(list === given ? `functions[${j}]` : "functions", "a function from fn", list[j]);
   return given;
 }
 
 function dimensionsOf(functions: Arrays["functions"], parts: readonly SeparableTerms[]) {
   if (!("kind" in functions)) {
-    const blocks = sizeFrom([functions.length], "functions");
-    return { blocks, size: functions.reduce((sum, f) => sum + widthOf(f), 0) };
+    checkSize(functions.length, "functions");
+    return { blocks: functions.length, size: functions.reduce((sum, f) => sum + widthOf(f), 0) };
   }
   const width = widthOf(functions);
   const counts = parts.map(
-    ({ linear, nonlinear }) => lengthOf(nonlinear) ?? (linear && Math.ceil((lengthOf(linear) ?? 1) / width)),
+    ({ linear, nonlinear }) => lengthOf(nonlinear) || Math.ceil((lengthOf(linear) ?? 0) / width),
   );
-  const blocks = sizeFrom(counts, "separable");
+  const blocks = firstSize(counts);
   return { blocks, size: blocks * width };
 }
 
@@ -105,10 +112,8 @@ function withScalars({ sense, functions, objective, constant, rows, box }: Array
     functionOf[j] = positions.get(list[j]) ?? LINEAR;
   }
   if (functions === identity) functionOf.fill(LINEAR);
-  const fold =
-    functionOf[0] === LINEAR || list.includes(identity)
-      ? <T extends Terms>(terms: T) => folded(terms, functionOf)
-      : <T>(terms: T) => terms;
+  const hasIdentity = list.includes(identity);
+  const fold = <T extends Terms>(terms: T) => (hasIdentity ? folded(terms, functionOf) : terms);
   const sign = sense === "maximize" ? -1 : 1;
   const signed = (vector: Float64Array) => (sign < 0 ? vector.map((entry) => 0 - entry) : vector);
   const form = {

@@ -1,6 +1,7 @@
 import { InputError, LimitError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { expected, listFrom, numberFrom, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { countFrom, expected, listFrom, numberFrom, sideFrom, type Vector, vectorFrom } from "../base/validate.js";
+import { isFunction } from "../functions/catalogue.js";
 import type { BlockFunction, ConvexFunction } from "../functions/types.js";
 import type { Constraint, Expression } from "./expression.js";
 
@@ -61,23 +62,26 @@ export class Term {
   }
 
   atMost(other: Operand): Constraint {
-    return typeof other === "number" ? this.between(-Infinity, other) : this.minus(other).atMost(0);
+    if (typeof other === "number") return this.between(-Infinity, sideFrom(other, "atMost", Infinity));
+    return this.minus(Term.of(other, "atMost")).atMost(0);
   }
 
   atLeast(other: Operand): Constraint {
-    return typeof other === "number" ? this.between(other, Infinity) : this.minus(other).atLeast(0);
+    if (typeof other === "number") return this.between(sideFrom(other, "atLeast", -Infinity), Infinity);
+    return this.minus(Term.of(other, "atLeast")).atLeast(0);
   }
 
   equals(other: Operand): Constraint {
-    return typeof other === "number" ? this.between(other, other) : this.minus(other).equals(0);
+    if (typeof other === "number") return this.between(numberFrom(other, "equals"), other);
+    return this.minus(Term.of(other, "equals")).equals(0);
   }
 
   between(lower: number, upper: number): Constraint {
-    const sides = {
-      lower: sideFrom(lower ?? null, "lower side", -Infinity),
-      upper: sideFrom(upper ?? null, "upper side", Infinity),
+    return {
+      body: this.expression,
+      lower: sideFrom(lower ?? null, "between lower", -Infinity),
+      upper: sideFrom(upper ?? null, "between upper", Infinity),
     };
-    return { body: this.expression, ...sides };
   }
 
   private add(other: Term, weight: number): Term {
@@ -100,12 +104,7 @@ export const expr = Object.freeze({
   /** The variables name_0 to name_(count - 1). */
   variables(name: string, count: number): Term[] {
     if (typeof name !== "string") throw expected("expr.variables", "a name", name);
-    const length = numberFrom(
-      count,
-      "expr.variables count",
-      "that is whole",
-      (t) => Number.isInteger(t) && t >= 0 && t <= LIMITS.expansion,
-    );
+    const length = countFrom(count, "expr.variables count", 0);
     return Array.from({ length }, (_, k) => expr.variable(`${name}_${k}`));
   },
   /** The sum of the terms, each times its weight if weights are given. */
@@ -117,11 +116,12 @@ export const expr = Object.freeze({
   },
   /** A function from `fn`, of one argument or of a block of them. */
   apply(f: ConvexFunction | BlockFunction, args: Operand | readonly Operand[]): Term {
-    if (f?.kind !== "scalar" && f?.kind !== "block") throw expected("expr.apply", "a function from fn", f);
+    if (!isFunction(f)) throw expected("expr.apply", "a function from fn", f);
     const parts = termsFrom([args].flat(), "expr.apply");
     const size = f.kind === "block" ? f.size : 1;
-    if (parts.length !== size)
+    if (parts.length !== size) {
       throw new InputError("expr.apply", `the function takes ${size} arguments, not ${parts.length}`);
+    }
     return Term.over(parts, (expressions) => ({ kind: "apply", function: f, args: expressions }));
   },
 });
