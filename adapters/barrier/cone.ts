@@ -1,3 +1,5 @@
+import { clamp } from "../../src/linalg/vector.js";
+
 /** Slacks s and multipliers z for all rows, or a change of them. */
 export interface Pair {
   readonly s: Float64Array;
@@ -24,6 +26,16 @@ export interface ConeKind {
    * For one nonnegative row this is s - mu / z + ds dz / z.
    */
   correct(g: Float64Array, point: Pair, affine: Pair, mu: number): void;
+  /** Changes g so that the next step pulls the products of s and z at `trial`, which may be outside, towards mu. */
+  recenter?(g: Float64Array, point: Pair, trial: Pair, mu: number): void;
   /** The longest step, up to `limit`, that keeps s in the cone and z in its dual. */
   stepLimit(point: Pair, step: Pair, limit: number): number;
+}
+
+/** Products within this factor of mu are central enough. */
+const BAND = 10;
+
+/** The change that brings a product into the band about mu (Gondzio, 1996). Large products block no step. */
+export function pull(product: number, mu: number): number {
+  return Math.max(clamp(product, mu / BAND, BAND * mu) - product, -BAND * mu);
 }

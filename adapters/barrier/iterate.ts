@@ -23,10 +23,18 @@ export class Iterate {
     return dot(this.s, this.z) + this.tau * this.kappa;
   }
 
-  rescale(factor: number): void {
-    for (const part of [this.x, this.s, this.z]) for (let i = 0; i < part.length; i++) part[i] *= factor;
-    this.tau *= factor;
-    this.kappa *= factor;
+  clear(): void {
+    for (const part of [this.x, this.s, this.z]) part.fill(0);
+    this.tau = 0;
+    this.kappa = 0;
+  }
+
+  copy({ x, s, z, tau, kappa }: Iterate): void {
+    this.x.set(x);
+    this.s.set(s);
+    this.z.set(z);
+    this.tau = tau;
+    this.kappa = kappa;
   }
 
   /** Becomes base + length step. */

@@ -1,7 +1,7 @@
 import type { ConeProgram, Cones } from "../../src/conic/program.js";
-import type { ConeKind } from "./cone.js";
+import { type ConeKind, pull } from "./cone.js";
 import { Iterate } from "./iterate.js";
-import { NewtonSystem } from "./newton.js";
+import { NewtonSystem, type Target } from "./newton.js";
 import { NonnegativeCones } from "./nonnegative.js";
 import { NonsymmetricCones } from "./nonsymmetric.js";
 import { type Errors, Residuals } from "./residuals.js";
@@ -34,7 +34,7 @@ const SHORT_STEP = 0.1;
 const CAUTIOUS_SIGMA = 0.5;
 const SHORTEST_STEP = 1e-3;
 
-/** Follows the central path of the homogeneous embedding by Mehrotra's predictor-corrector steps. */
+/** Follows the central path of the homogeneous embedding by Mehrotra's steps, with Gondzio's correctors. */
 export class PathFollower {
   point: Iterate;
   errors: Errors;
@@ -46,7 +46,6 @@ export class PathFollower {
   private readonly residuals: Residuals;
   private readonly newton: NewtonSystem;
   private centrality = 1;
-  private error = 0;
   private regularization = FIRST_REGULARIZATION;
 
   constructor(program: ConeProgram) {
@@ -82,25 +81,33 @@ export class PathFollower {
     const affine = { g: point.s, gKappa: point.tau * point.kappa, share: 1 };
     if (!(newton.solve(step, point, affine, PREDICTOR_ACCURACY) < USELESS_ERROR)) return false;
     const sigma = (1 - this.stepLimit(1)) ** 3;
-    const length = this.correctRepeatedly(sigma, mu);
-    if (this.error < USELESS_ERROR && this.move(length, SHORT_STEP)) return true;
+    const length = this.lengthen(this.correct(sigma, mu), sigma * mu);
+    if (this.move(length, SHORT_STEP)) return true;
     // The second-order term has misled: drop it, and lean towards the central path.
     this.centrality = this.scale(point);
-    step.rescale(0);
-    const cautious = this.correct(Math.max(sigma, CAUTIOUS_SIGMA), mu);
-    return this.error < USELESS_ERROR && this.move(cautious, SHORTEST_STEP);
+    step.clear();
+    return this.move(this.solveFor(this.correct(Math.max(sigma, CAUTIOUS_SIGMA), mu)), SHORTEST_STEP);
   }
 
-  /** Each corrected step predicts the second-order term better than the last, for as long as the steps lengthen. */
-  private correctRepeatedly(sigma: number, mu: number): number {
-    const { step, trial: kept } = this;
-    let length = this.correct(sigma, mu);
-    for (let k = 0; k < EXTRA_CORRECTORS && length < LONG_STEP; k++) {
-      kept.move(step, 0, step);
-      step.rescale(Math.sqrt(Math.min(1, length + AMBITION)));
-      const longer = this.correct(sigma, mu);
+  /** Aims at sigma mu on the central path, with the second-order term of the current step. */
+  private correct(sigma: number, mu: number): Target {
+    const { point, step, g } = this;
+    for (const kind of this.kinds) kind.correct(g, point, step, sigma * mu);
+    return { g, gKappa: point.tau * point.kappa + step.tau * step.kappa - sigma * mu, share: 1 - sigma };
+  }
+
+  /** Solves for the target, then recenters the cones that would block a longer step, for as long as that helps. */
+  private lengthen(target: Target, mu: number): number {
+    const { point, step, trial, g } = this;
+    let length = this.solveFor(target);
+    for (let k = 0, { gKappa } = target; k < EXTRA_CORRECTORS && length > 0 && length < LONG_STEP; k++) {
+      trial.move(point, Math.min(1, length + AMBITION), step);
+      for (const kind of this.kinds) kind.recenter?.(g, point, trial, mu);
+      gKappa -= pull(trial.tau * trial.kappa, mu);
+      trial.copy(step);
+      const longer = this.solveFor({ g, gKappa, share: target.share });
       if (!(longer > length)) {
-        step.move(kept, 0, kept);
+        step.copy(trial);
         break;
       }
       length = longer;
@@ -108,12 +115,10 @@ export class PathFollower {
     return length;
   }
 
-  private correct(sigma: number, mu: number): number {
-    const { point, step, g } = this;
-    for (const kind of this.kinds) kind.correct(g, point, step, sigma * mu);
-    const gKappa = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
-    this.error = this.newton.solve(step, point, { g, gKappa, share: 1 - sigma }, CORRECTOR_ACCURACY);
-    return TO_BOUNDARY * this.stepLimit(1 / TO_BOUNDARY);
+  /** Writes the step, and returns the length to which it may be taken. */
+  private solveFor(target: Target): number {
+    const error = this.newton.solve(this.step, this.point, target, CORRECTOR_ACCURACY);
+    return error < USELESS_ERROR ? TO_BOUNDARY * this.stepLimit(1 / TO_BOUNDARY) : 0;
   }
 
   private move(longest: number, shortest: number): boolean {

@@ -1,4 +1,4 @@
-import type { ConeKind, Pair } from "./cone.js";
+import { type ConeKind, type Pair, pull } from "./cone.js";
 import { isDense, type Scaling } from "./scaling.js";
 
 /**
@@ -13,6 +13,7 @@ export class SecondOrderCones implements ConeKind {
   private readonly sRoot: Float64Array;
   private readonly zRoot: Float64Array;
   private readonly work: Float64Array;
+  private readonly rotated: Float64Array;
 
   constructor(
     private readonly scaling: Scaling,
@@ -22,6 +23,7 @@ export class SecondOrderCones implements ConeKind {
     this.w = new Float64Array(end);
     this.lambda = new Float64Array(end);
     this.work = new Float64Array(end);
+    this.rotated = new Float64Array(end);
     this.sRoot = new Float64Array(degree);
     this.zRoot = new Float64Array(degree);
   }
@@ -59,22 +61,35 @@ export class SecondOrderCones implements ConeKind {
 
   /** The second-order term is W (lambda \ (W^-1 ds o W dz)), with o the Jordan product and \ its inverse. */
   correct(g: Float64Array, { s, z }: Pair, affine: Pair, mu: number): void {
-    const { w, lambda, work } = this;
+    const { work } = this;
     const { first } = this.scaling;
     for (let k = 0; k < this.degree; k++) {
       const head = first[k];
       const end = first[k + 1];
-      rotate(g, affine.s, w, -1, head, end);
-      rotate(work, affine.z, w, 1, head, end);
-      const product = g[head] * work[head] + tailDot(g, work, head, end);
-      for (let i = head + 1; i < end; i++) g[i] = g[head] * work[i] + work[head] * g[i];
-      // The stored lambda has determinant 1; the factor that it lacks, and eta, come to 1 / zRoot.
-      g[head] = lambda[head] * product - tailDot(lambda, g, head, end);
-      for (let i = head + 1; i < end; i++) g[i] = (g[i] - g[head] * lambda[i]) / lambda[head];
-      rotate(g, g, w, 1, head, end);
+      this.multiplyScaled(affine, head, end);
+      this.divideScaled(head, end);
       const unit = 1 / this.zRoot[k];
-      g[head] = s[head] + (g[head] - mu * unit * z[head]) * unit;
-      for (let i = head + 1; i < end; i++) g[i] = s[i] + (g[i] + mu * unit * z[i]) * unit;
+      g[head] = s[head] + (work[head] - mu * unit * z[head]) * unit;
+      for (let i = head + 1; i < end; i++) g[i] = s[i] + (work[i] + mu * unit * z[i]) * unit;
+    }
+  }
+
+  /** The products of a cone are the two eigenvalues p0 +- |p1| of p = W^-1 s o W z. */
+  recenter(g: Float64Array, _: Pair, trial: Pair, mu: number): void {
+    const { work } = this;
+    const { first } = this.scaling;
+    for (let k = 0; k < this.degree; k++) {
+      const head = first[k];
+      const end = first[k + 1];
+      this.multiplyScaled(trial, head, end);
+      const tail = Math.sqrt(tailDot(work, work, head, end));
+      const upper = pull(work[head] + tail, mu);
+      const lower = pull(work[head] - tail, mu);
+      if (upper === 0 && lower === 0) continue;
+      work[head] = (upper + lower) / 2;
+      for (let i = head + 1; i < end; i++) work[i] *= tail > 0 ? (upper - lower) / (2 * tail) : 0;
+      this.divideScaled(head, end);
+      for (let i = head; i < end; i++) g[i] -= work[i] / this.zRoot[k];
     }
   }
 
@@ -86,6 +101,24 @@ export class SecondOrderCones implements ConeKind {
       rate = Math.max(rate, approachRate(point.z, step.z, this.zRoot[k], first[k], first[k + 1]));
     }
     return 1 / rate;
+  }
+
+  /** work = W^-1 s o W z */
+  private multiplyScaled({ s, z }: Pair, head: number, end: number): void {
+    const { w, work, rotated } = this;
+    rotate(work, s, w, -1, head, end);
+    rotate(rotated, z, w, 1, head, end);
+    const product = work[head] * rotated[head] + tailDot(work, rotated, head, end);
+    for (let i = head + 1; i < end; i++) work[i] = work[head] * rotated[i] + rotated[head] * work[i];
+    work[head] = product;
+  }
+
+  /** work = zRoot W (lambda \ work). The stored lambda has determinant 1; what it lacks, and eta, come to zRoot. */
+  private divideScaled(head: number, end: number): void {
+    const { w, lambda, work } = this;
+    work[head] = lambda[head] * work[head] - tailDot(lambda, work, head, end);
+    for (let i = head + 1; i < end; i++) work[i] = (work[i] - work[head] * lambda[i]) / lambda[head];
+    rotate(work, work, w, 1, head, end);
   }
 
   /** With u = w1 / |w1| and r = w0 + |w1|, H / eta^2 is r^2 along (1, u), 1 / r^2 along (1, -u), and 1 elsewhere. */

@@ -1,7 +1,6 @@
 import { LimitError } from "../base/errors.js";
 import { minimumDegreeOrder } from "./ordering.js";
 import type { SparseMatrix } from "./sparse.js";
-import { dot } from "./vector.js";
 
 const NONE = -1;
 
@@ -76,7 +75,7 @@ function chooseOrder(upper: SparseMatrix, guide: (() => SparseMatrix) | undefine
   const orderBy = (graph: SparseMatrix) => {
     const order = minimumDegreeOrder(graph);
     const tree = eliminationTree(permute(upper, order));
-    return { order, tree, cost: dot(tree.count, tree.count) };
+    return { order, tree, cost: tree.count.reduce((sum, count) => sum + count * count, 0) };
   };
   const plain = orderBy(upper);
   if (!guide || plain.cost < COSTLY * upper.index.length) return plain;

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { SparseLdl } from "../../src/linalg/ldl.js";
 import { fromTriplets } from "../../src/linalg/sparse.js";
 import { maxNorm } from "../../src/linalg/vector.js";
@@ -71,6 +71,30 @@ describe("SparseLdl", () => {
     expect(ldl.nonzeros).toBeLessThanOrEqual(most);
     ldl.factor(upper.values);
     expect(solutionError(ldl, upper, random)).toBeLessThan(1e-12);
+  });
+
+  it("solves as well, and fills no more, whatever pattern is offered as a guide", () => {
+    const random = randomSource(2);
+    const randomEdges = () => range(3000).map(() => [random.integer(0, 999), random.integer(0, 999)]);
+    const [{ upper }, other] = [dominant(1000, randomEdges(), random), dominant(1000, randomEdges(), random)];
+    const guide = vi.fn(() => other.upper);
+    const ldl = new SparseLdl(upper, guide);
+    expect(guide).toHaveBeenCalledOnce();
+    expect(ldl.nonzeros).toBe(new SparseLdl(upper).nonzeros);
+    ldl.factor(upper.values);
+    expect(solutionError(ldl, upper, random)).toBeLessThan(1e-12);
+  });
+
+  it("keeps rows with the same neighbours together, so that those neighbours get their whole pivots", () => {
+    // In [0, A'; A, -I] with A of rank 2, the two leading rows are singular until two of the others are gone.
+    const upper = fromTriplets(5, 5, {
+      row: [0, 1, 0, 1, 2, 0, 1, 3, 0, 1, 4],
+      column: [0, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4],
+      value: [0, 0, 1, 1, -1, 1, -1, -1, 2, 1, -1],
+    });
+    const ldl = new SparseLdl(upper);
+    expect(ldl.factor(upper.values)).toEqual({ positive: 2 });
+    expect(solutionError(ldl, upper, randomSource(1))).toBeLessThan(1e-14);
   });
 
   it("refuses a zero or non-finite pivot", () => {

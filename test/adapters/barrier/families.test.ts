@@ -42,10 +42,10 @@ describe("the robust inventory model", () => {
     }
   });
 
-  it("reaches the tolerance for separable rules, whose optimum is far from unique", () => {
-    const solution = solve(inventory("ball", { squares: true }));
+  it("reaches 1e-11 for separable rules, whose optimum is far from unique", () => {
+    const solution = solve(inventory("ball", { squares: true }), { tolerance: 1e-11 });
     expect(solution.status, solution.reason).toBe("solved");
-    expect(solution.iterations).toBeLessThanOrEqual(35);
+    expect(solution.iterations).toBeLessThanOrEqual(40);
   });
 
   it("is infeasible when demand may double", () => {
