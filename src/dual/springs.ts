@@ -195,3 +195,20 @@ function nextTrial(x: number, reach: number, lower: number, upper: number): numb
   const far = x - 2 * reach;
   return reach > 0 ? bisect(Math.max(far, lower), x) : bisect(x, Math.min(far, upper));
 }
+
+/** Whether x is a kink at which some slope s of f has force + load * s = 0. */
+function restsOnKink(f: ConvexFunction, x: number, force: number, load: number): boolean {
+  if (f.kinks.length === 0 || !f.kinks.includes(x)) return false;
+  return force + load * f.derivative(beside(x, -1)) <= 0 && force + load * f.derivative(beside(x, 1)) >= 0;
+}
+
+/** A number just to one side of x, which next to 0 is still large enough for 1 / x^2 to be finite. */
+function beside(x: number, side: 1 | -1): number {
+  return Number.isFinite(x) ? x + side * Math.max(4 * Number.EPSILON * Math.abs(x), 1e-100) : x;
+}
+
+function stopAtKink({ kinks }: ConvexFunction, from: number, to: number): number {
+  let stop = to;
+  for (let k = 0; k < kinks.length; k++) if ((kinks[k] - from) * (stop - kinks[k]) > 0) stop = kinks[k];
+  return stop;
+}
