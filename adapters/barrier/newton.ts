@@ -1,5 +1,5 @@
 import type { ConeProgram } from "../../src/conic/program.js";
-import { addScaled, dot, maxNorm } from "../../src/linalg/vector.js";
+import { addScaled, clamp, dot, maxNorm } from "../../src/linalg/vector.js";
 import type { Iterate } from "./iterate.js";
 import { KktMatrix } from "./kkt.js";
 import { type LinearSystem, Refinement } from "./krylov.js";
@@ -8,6 +8,15 @@ import type { Scaling } from "./scaling.js";
 
 /** A primal or dual solution that tends to zero counts as this large, so that their ratio stays finite. */
 const LEAST_SIZE = 1e-3;
+
+/**
+ * The floor under the pivots starts near the square root of rounding, which balances the error of raising a pivot
+ * against that of dividing by it. Then it falls with mu, as the true pivots of slack rows do. A floor above those
+ * damps every direction in which the optimum is not unique, and leaves residuals that refinement cannot remove.
+ */
+const MOST_REGULARIZATION = 1e-7;
+const LEAST_REGULARIZATION = 1e-12;
+const FOLLOW = 100;
 
 /** The share of an entry of the border to which an equation can be trusted to hold. */
 const NOISE = 1e-10;
@@ -76,11 +85,13 @@ export class NewtonSystem implements LinearSystem {
   }
 
   /** Sets up the system at a point whose scaling and residuals are current. False if it cannot be factored. */
-  linearize(point: Iterate, mu: number, regularization: number): boolean {
+  linearize(point: Iterate, mu: number, caution: number): boolean {
     const { kkt, border, lastRow, solvedBorder, weights, defect, residuals } = this;
     const least = LEAST_SIZE * point.tau;
-    const ratio = Math.max(maxNorm(point.x), maxNorm(point.s), least) / Math.max(maxNorm(point.z), least);
-    if (!kkt.factor(regularization, ratio)) return false;
+    const primalSize = Math.max(maxNorm(point.x), maxNorm(point.s), least);
+    const dualSize = Math.max(maxNorm(point.z), least);
+    const regularization = clamp((FOLLOW * mu) / (primalSize * dualSize), LEAST_REGULARIZATION, MOST_REGULARIZATION);
+    if (!kkt.factor(caution * regularization, primalSize / dualSize)) return false;
     this.alongIterate = point.kappa < point.tau;
     this.write(defect, 1, residuals.dual, 1, residuals.primal);
     if (this.alongIterate) this.borderWithResiduals(point);

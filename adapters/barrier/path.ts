@@ -9,9 +9,8 @@ import { Scaling } from "./scaling.js";
 import { SecondOrderCones } from "./second-order.js";
 import { exponentialShape, PowerShape } from "./shapes.js";
 
-/** Near the square root of rounding, this balances the error of raising a pivot against that of dividing by it. */
-const FIRST_REGULARIZATION = 1e-7;
-const REGULARIZATION_GROWTH = 100;
+/** After a failed step, the floor under the pivots is raised for good. */
+const CAUTION_GROWTH = 100;
 const ATTEMPTS = 3;
 
 /** Errors in the Newton equations, relative to mu. The predictor is never taken, so that it may be rough. */
@@ -46,7 +45,7 @@ export class PathFollower {
   private readonly residuals: Residuals;
   private readonly newton: NewtonSystem;
   private centrality = 1;
-  private regularization = FIRST_REGULARIZATION;
+  private caution = 1;
 
   constructor(program: ConeProgram) {
     const scaling = new Scaling(program.cones);
@@ -68,7 +67,7 @@ export class PathFollower {
   advance(): boolean {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       if (this.attempt()) return true;
-      this.regularization *= REGULARIZATION_GROWTH;
+      this.caution *= CAUTION_GROWTH;
       this.centrality = this.scale(this.point);
     }
     return false;
@@ -77,7 +76,7 @@ export class PathFollower {
   private attempt(): boolean {
     const { point, step, newton } = this;
     const mu = point.complementarity() / this.degree;
-    if (!newton.linearize(point, mu, this.regularization)) return false;
+    if (!newton.linearize(point, mu, this.caution)) return false;
     const affine = { g: point.s, gKappa: point.tau * point.kappa, share: 1 };
     if (!(newton.solve(step, point, affine, PREDICTOR_ACCURACY) < USELESS_ERROR)) return false;
     const sigma = (1 - this.stepLimit(1)) ** 3;
