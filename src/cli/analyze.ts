@@ -3,6 +3,7 @@ import type { Classes } from "../functions/classes.js";
 import { type Analysis, analyze } from "../solve/analyze.js";
 import { type Command, EXIT, FORMAT_FLAG, givenFormatOf, JSON_FLAG } from "./command.js";
 import { withModel } from "./files.js";
+import { leftOut } from "./report.js";
 import { print, table } from "./terminal.js";
 
 const SHOWN_FUNCTIONS = 10;
@@ -26,7 +27,7 @@ function linesOf({ form, variables, constraints, blocks, functions, boundedness,
     ["relaxation", `${boundedness.relaxation}: ${boundedness.detail}`],
   ];
   const found = functions.slice(0, SHOWN_FUNCTIONS).map(({ formula, classes }) => [formula, labelsOf(classes)]);
-  const more = blocks > SHOWN_FUNCTIONS ? [`... and ${blocks - SHOWN_FUNCTIONS} more`] : [];
+  const more = leftOut(functions.length - SHOWN_FUNCTIONS);
   const verdicts = checks.map(({ name, verdict, detail }) => [name, verdict, detail]);
   return [...table(facts), ...(blocks > 0 ? ["", ...table(found), ...more] : []), "", ...table(verdicts)];
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { HcxError, InputError } from "../base/errors.js";
+import { HcxError } from "../base/errors.js";
 import { analyzeCommand } from "./analyze.js";
 import { type Command, EXIT, invocationOf } from "./command.js";
 import { crossCheckCommand } from "./crosscheck.js";
@@ -51,9 +51,13 @@ async function main([name, ...args]: readonly string[]): Promise<number> {
   } else if (name === "help" || asksForHelp(name) || (command && args.some(asksForHelp))) {
     print(command ? helpFor(command) : overview());
   } else if (command) return command.run(invocationOf(command, args));
-  else
-    throw new InputError(name ?? "COMMAND", `${name ? "is not a command" : "is missing"}\n\n${overview().join("\n")}`);
+  else throw new HcxError(withoutCommand(name));
   return EXIT.proved;
+}
+
+function withoutCommand(word: string | undefined): string {
+  if (word && existsSync(word)) return `the command is missing; try hcx solve ${word}`;
+  return `${word ? `there is no command "${word}"` : "the command is missing"}\n\n${overview().join("\n")}`;
 }
 
 // A reader that has seen enough, such as `head`, closes the pipe. The work goes on, so that the exit code is true.

@@ -6,6 +6,11 @@ import { figure, table } from "./terminal.js";
 
 /** Longer lists are cut; --json has them whole. */
 const SHOWN = 30;
+const SHOWN_SCENARIOS = 10;
+const SHOWN_PARAMETERS = 6;
+
+/** A parameter this small beside its largest value in any scenario is shown as zero. */
+const NOISE = 1e-9;
 
 const EXPLANATIONS: Record<Guarantee, string> = {
   convexity: "the problem is convex",
@@ -47,32 +52,38 @@ function pointOf(result: Result, names: readonly string[]): string[] {
   const { values, policy } = result;
   if (!values) return [];
   const rules = new Map(Object.entries(policy?.rules ?? {}));
-  const rows = names.map((name, j) => {
-    const step = result.status === "unbounded" ? result.direction[j] : 0;
-    const text = rules.get(name)?.formula ?? figure(values[name]);
-    return [name, `= ${text}${step === 0 ? "" : ` ${step < 0 ? "-" : "+"} ${figure(Math.abs(step))} t`}`];
-  });
-  const heading = result.status === "unbounded" ? ["the objective has no limit as t grows:"] : [];
-  return ["", ...heading, ...shortened(rows)];
+  const shown = (name: string) => rules.get(name)?.formula ?? figure(values[name]);
+  if (result.status !== "unbounded") return ["", ...shortened(names.map((name) => [name, `= ${shown(name)}`]))];
+  const ray = names.map((name, j) => [name, shown(name), figure(result.direction[j])]);
+  return ["", "the objective has no limit along this ray:", ...shortened([["", "from", "direction"], ...ray])];
 }
 
 /** The uncertain rows with the least slack, and the scenario that brings each to it. */
 function tightRows({ worstCases }: Policy): string[] {
   const uncertain = worstCases.filter(({ scenario }) => scenario).toSorted((a, b) => a.slack - b.slack);
-  const rows = uncertain.map(({ row, side, slack, scenario }) => {
-    const values = Object.entries(scenario ?? {}).map(([name, value]) => `${name} = ${figure(value, 4)}`);
+  const reach = (name: string) =>
+    uncertain.reduce((most, { scenario }) => Math.max(most, Math.abs(scenario?.[name] ?? 0)), 0);
+  const rows = uncertain.slice(0, SHOWN_SCENARIOS).map(({ row, side, slack, scenario }) => {
+    const entries = Object.entries(scenario ?? {});
+    const values = entries
+      .slice(0, SHOWN_PARAMETERS)
+      .map(([name, value]) => `${name} = ${figure(Math.abs(value) < NOISE * reach(name) ? 0 : value, 4)}`);
     return [
       row === "objective" ? row : `${row} (${side})`,
       figure(slack, 3),
-      values.slice(0, 6).join(", ") + (values.length > 6 ? ", ..." : ""),
+      values.join(", ") + (entries.length > values.length ? ", ..." : ""),
     ];
   });
-  return rows.length > 0 ? ["", ...shortened([["worst case of", "slack", "scenario"], ...rows], 11)] : [];
+  if (rows.length === 0) return [];
+  return ["", ...table([["worst case of", "slack", "scenario"], ...rows]), ...leftOut(uncertain.length - rows.length)];
 }
 
-function shortened(rows: readonly string[][], most = SHOWN): string[] {
-  const more = rows.length > most ? [`... and ${rows.length - most} more; --json prints them all`] : [];
-  return [...table(rows.slice(0, most)), ...more];
+function shortened(rows: readonly string[][]): string[] {
+  return [...table(rows.slice(0, SHOWN)), ...leftOut(rows.length - SHOWN)];
+}
+
+export function leftOut(count: number): string[] {
+  return count > 0 ? [`... and ${count} more; --json prints them all`] : [];
 }
 
 /** The results for several rules, side by side. */
@@ -88,5 +99,6 @@ export function comparisonOf(results: ReadonlyMap<Rule, Result>): string[] {
     line("seconds", ({ timings }) => figure(timings.total, 2)),
     ...fixed.slice(0, SHOWN).map((name) => line(name, (result) => figure(result.values?.[name] ?? null, 7))),
   ]);
-  return [...lines, ...[...results].flatMap(([rule, { reason }]) => (reason ? [`${rule}: ${reason}`] : []))];
+  const reasons = [...results].flatMap(([rule, { reason }]) => (reason ? [`${rule}: ${reason}`] : []));
+  return [...lines, ...leftOut(fixed.length - SHOWN), ...reasons];
 }

@@ -8,6 +8,7 @@ import type { Tally } from "../recover/tally.js";
 import type { Context } from "../relax/context.js";
 import { search } from "../search/search.js";
 import { type Guarantee, guaranteeOf } from "../theorems/guarantee.js";
+import { oneRowGuarantee } from "../theorems/pencil.js";
 import type { Plan } from "./plan.js";
 import { type Shortfall, solveRoot, tryEscape } from "./root.js";
 
@@ -36,8 +37,12 @@ export function* optimize(plan: Plan, context: Context): Steps<Outcome<Evidence>
   for (const stage of plan.stages()) {
     built ??= performance.now();
     if (stage.kind === "one-row") {
-      if (context.tuned !== "never") yield* solveTuned(stage.rewrite, evidence, context);
-      if (evidence.isSettled) return end(null, "Proposition 2.2");
+      const v = context.tuned === "never" ? undefined : yield* solveTuned(stage.rewrite, evidence, context);
+      if (v !== undefined && evidence.isSettled)
+        return end(
+          null,
+          oneRowGuarantee(stage.rewrite.problem, v, () => plan.quadratic()?.diagonal()),
+        );
     } else {
       const recovery = new Recovery(stage.formulation, evidence, context.budget);
       const shortfall = yield* solveRoot(recovery, context);
@@ -59,7 +64,8 @@ function explain({ evidence, formulation, best, statedBound: { v, bound } }: Rec
   return guaranteeOf(formulation, exact ? { x: best.x, v } : undefined);
 }
 
-function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Context): Steps<void> {
+/** Returns the multiplier of the row, if it found one. */
+function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Context): Steps<number | undefined> {
   const started = performance.now();
   const found = yield* solveOneRow(rewrite.problem, context);
   if (found) {
@@ -80,4 +86,5 @@ function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Con
     iterations: found?.iterations ?? 0,
     seconds: (performance.now() - started) / 1000,
   });
+  return found?.multiplier;
 }

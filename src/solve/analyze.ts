@@ -11,15 +11,10 @@ import { type Check, checkAll, type Fault } from "../theorems/check.js";
 import { compositeTheorem } from "../theorems/composite.js";
 import { notParallel, notSeparable } from "../theorems/conditions.js";
 import { concaveLevels } from "../theorems/convexity.js";
-import {
-  conditionChecks,
-  hasBlocks,
-  parallelTheorem,
-  signCorollary,
-  twoGroupChecks,
-  twoRowTheorem,
-} from "../theorems/separable.js";
+import { dualityTheorem } from "../theorems/duality.js";
+import { conditionChecks, hasBlocks, parallelTheorem, signCorollary, twoRowTheorem } from "../theorems/separable.js";
 import { Structure } from "../theorems/structure.js";
+import { twoGroupChecks } from "../theorems/two-groups.js";
 import { checkProblem, solveSync } from "./solve.js";
 
 /** A function that the problem was found to have. */
@@ -39,7 +34,7 @@ export interface Analysis {
   readonly blocks: number;
   /** Those of the first hundred blocks. For a robust model, those of its uncertainty set. */
   readonly functions: readonly FoundFunction[];
-  readonly boundedness: Pick<Boundedness, "relaxation" | "detail">;
+  readonly boundedness: Boundedness;
   readonly checks: readonly Check[];
 }
 
@@ -64,35 +59,52 @@ function analyzeDeterministic(problem: DeterministicProblem): Analysis {
   const plan = planFor(problem);
   const route = plan.quadratic();
   const structure = new Structure(naturalFormulation(problem, plan));
-  const { relaxation, detail } = boundedness(structure, minimumOf);
-  const composite = compositeTheorem(structure);
+  const bounded = boundedness(structure, minimumOf);
   const [signed, held, twoGroups] = twoGroupChecks(structure);
-  const theorems = [
-    parallelTheorem(structure),
-    twoRowTheorem(structure),
-    twoGroups,
-    signCorollary(structure),
-    composite,
-  ];
-  const voided = (check: Check): Check =>
-    relaxation === "unbounded" && check.verdict !== "fails"
-      ? { ...check, verdict: "fails", detail: "the relaxation is unbounded (Proposition 2.1)" }
-      : check;
+  const theorems = exactnessChecks(structure, twoGroups, bounded);
   const ofQuadratic = route?.given.problem.rows.some((row) => row.matrix) ? [quadraticProposition(route)] : [];
   return {
     form: structure.formulation.confirm ? "quadratic" : formOf(structure, route),
     ...sizesOf(problem),
     ...functionsOf(structure),
-    boundedness: { relaxation, detail },
+    boundedness: bounded,
     checks: [
       convexity(structure),
-      ...theorems.map(voided),
+      dualityTheorem(structure),
+      ...withChangeOfBasis(theorems, structure, route),
       ...ofQuadratic,
       ...conditionChecks(structure),
       signed,
       held,
     ],
   };
+}
+
+function exactnessChecks(structure: Structure, twoGroups: Check, { relaxation }: Boundedness): Check[] {
+  const checks = [
+    parallelTheorem(structure),
+    twoRowTheorem(structure),
+    twoGroups,
+    signCorollary(structure),
+    compositeTheorem(structure),
+  ];
+  const voided = { verdict: "fails", detail: "the relaxation is unbounded (Proposition 2.1)" } as const;
+  return checks.map((check) =>
+    relaxation === "unbounded" && check.verdict !== "fails" ? { ...check, ...voided } : check,
+  );
+}
+
+/** A quadratic problem with blocks is solved in a common basis, where theorems may apply that its blocks miss. */
+function withChangeOfBasis(checks: Check[], structure: Structure, route: QuadraticRoute | undefined): Check[] {
+  const diagonal = hasBlocks(structure) && route?.diagonal();
+  if (!diagonal) return checks;
+  const changed = new Structure(diagonal);
+  const others = exactnessChecks(changed, twoGroupChecks(changed)[2], boundedness(changed, minimumOf));
+  return checks.map((check, k) =>
+    check.verdict === "fails" && others[k].verdict !== "fails"
+      ? { ...others[k], detail: `after a change of basis, ${others[k].detail}` }
+      : check,
+  );
 }
 
 function formOf(structure: Structure, route: QuadraticRoute | undefined): Analysis["form"] {
@@ -146,15 +158,18 @@ function quadraticProposition(route: QuadraticRoute): Check {
   const { problem } = route.reduced() ?? route.given;
   const diagonal = route.diagonal();
   const structure = diagonal && new Structure(diagonal);
+  const curved = problem.rows.filter((row) => row.matrix);
   const rowCount = (): Fault | undefined => {
-    if (problem.rows.length > 2 || problem.box) return { detail: "it needs one or two rows, bounds included" };
-    if (problem.rows.length === 1 || (structure && !notParallel(structure))) return undefined;
-    if (structure && twoRowTheorem(structure).verdict !== "fails")
+    const few = problem.rows.length <= 2 && !problem.box;
+    if (few && (problem.rows.length <= 1 || (structure && !notParallel(structure)))) return undefined;
+    if (few && structure && twoRowTheorem(structure).verdict !== "fails")
       return { open: true, detail: "one of the two multipliers is zero" };
-    return { detail: "its two rows are not termwise parallel, and Theorem 2.5 does not apply to them" };
+    if (curved.length === 1) return { open: true, detail: "an optimum without the linear rows and bounds meets them" };
+    if (few) return { detail: "its two rows are not termwise parallel, and Theorem 2.5 does not apply to them" };
+    return { detail: "it needs one or two rows, bounds included" };
   };
   const definite = () =>
-    hasDefiniteMember(problem) || (structure && boundedness(structure, minimumOf).strict)
+    hasDefiniteMember(problem) || (structure && boundedness(structure, minimumOf).relaxation === "attained")
       ? undefined
       : { detail: "no multiplier was found that makes B + vD positive definite" };
   return checkAll("Proposition 2.2", "B + vD is positive definite for some v, so the relaxation is exact", [

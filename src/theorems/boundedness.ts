@@ -9,8 +9,6 @@ import type { Structure } from "./structure.js";
 export interface Boundedness {
   /** "unbounded" and "attained" assume that the relaxation is feasible. */
   readonly relaxation: "attained" | "bounded" | "unbounded" | "unknown";
-  /** Whether some multipliers give every function a positive weight. */
-  readonly strict: boolean;
   readonly detail: string;
 }
 
@@ -20,17 +18,15 @@ const NO_MARGIN = 1e-10;
 /** @param minimum Gives a proved range for the minimum of a linear program. */
 export function boundedness(structure: Structure, minimum: (program: SeparableForm) => Range): Boundedness {
   const obstacle = notSeparable(structure);
-  if (obstacle) return { relaxation: "unknown", strict: false, detail: obstacle.detail };
+  if (obstacle) return { relaxation: "unknown", detail: obstacle.detail };
   const margin = minimum(marginProgram(structure));
   const strict = margin.lower > NO_MARGIN;
-  const result = (relaxation: Boundedness["relaxation"], detail: string) => ({ relaxation, strict, detail });
+  const result = (relaxation: Boundedness["relaxation"], detail: string) => ({ relaxation, detail });
   if (margin.upper < -NO_MARGIN)
     return result("unbounded", "no multipliers give every function a weight of at least 0 (part i)");
   if (margin.lower < -NO_MARGIN) return result("unknown", "its linear program could not be solved");
   const weights = `some multipliers give every function a weight ${strict ? "above" : "of at least"} 0`;
-  const fault =
-    outsideClass(structure, "stronglyCoercive", "strongly coercive", structure.blocks())?.detail ??
-    looseVariable(structure);
+  const fault = outsideClass(structure, "stronglyCoercive", "strongly coercive")?.detail ?? looseVariable(structure);
   if (fault) return result("unknown", `${weights}, but ${fault}`);
   // With a weight of zero, (8) is finite only if the linear term vanishes too, which part (ii) overlooks.
   if (strict) return result("attained", `${weights} (part iii)`);

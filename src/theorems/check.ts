@@ -18,6 +18,9 @@ export interface Fault {
   readonly open?: boolean;
 }
 
+/** The conclusion of Theorems 2.2, 2.3, 2.5, 2.6, 2.8 and 2.9. */
+export const EXACT = "if the relaxation attains its minimum, it is exact";
+
 /** A condition: nothing if it is met. It is a function, so that later ones cost nothing once one has failed. */
 export type Condition = () => Fault | undefined;
 

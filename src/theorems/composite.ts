@@ -1,10 +1,10 @@
 import { once } from "../base/once.js";
 import type { Range } from "../linalg/range.js";
 import { type Terms, variableAt } from "../model/form.js";
-import { type Check, checkAll, type Fault, firstFault } from "./check.js";
+import { type Check, checkAll, EXACT, type Fault, firstFault } from "./check.js";
 import { closedEnd, notDifferentiable, type Solution, severalFunctions, signsOf, unparallel } from "./conditions.js";
-import { concaveLevels } from "./convexity.js";
-import { addSlopes, exactly, linkedRanges, multiplySlopes, type Slopes, slopesOf } from "./intervals.js";
+import { concaveLevels, isConvexForm } from "./convexity.js";
+import { addSlopes, exactly, linkedRanges, multiplySlopes, type Slopes, slopesOf, strictSignOf } from "./intervals.js";
 import type { PaperBlock, Structure } from "./structure.js";
 
 /*
@@ -14,19 +14,44 @@ import type { PaperBlock, Structure } from "./structure.js";
 
 /** Theorem 2.8, or 2.9 for blocks and for functions that are not differentiable. */
 export function compositeTheorem(structure: Structure, solution?: Solution): Check {
-  const inner = [...new Set(concaveLevels(structure.form))].sort((a, b) => a - b);
-  const nested = firstFault(inner, (j) => nestedArgument(structure, j));
-  const blocks = nested ? [] : [...structure.blocks(inner)];
-  const general = blocks.some((block) => structure.sourcesOf(block).length > 1) || notDifferentiable(structure);
+  const { form } = structure;
+  // Without links every variable is a block by itself, and the check usually ends at the first.
+  const linked = form.links.length > 0 ? [...concaveLevels(form)] : [];
+  const nested = firstFault(linked, (j) => nestedArgument(structure, j));
+  const joined = nested ? [] : [...structure.blocks(linked)];
+  const gradients = once(() => gradientsOfH(structure, joined));
+  const followers = followersIn(joined, (block) => !notMonotone(structure, block, gradients(), ""));
+  const blocks =
+    form.links.length > 0 ? joined.filter((block) => !followers.has(block)) : structure.blocks(concaveLevels(form));
+  const general =
+    followers.size > 0 || joined.some((block) => structure.sourcesOf(block).length > 1) || notDifferentiable(structure);
   const assumption = general ? "Assumption 3" : "Assumption 2";
-  const gradients = once(() => gradientsOfH(structure, new Set(inner)));
-  const meaning = `h moves one way with a variable of each block (${assumption}): if the relaxation attains its minimum, it is exact`;
+  const meaning = isConvexForm(form)
+    ? "the whole problem is its convex part h"
+    : `h moves one way with a variable of each block (${assumption}): ${EXACT}`;
   return checkAll(general ? "Theorem 2.9" : "Theorem 2.8", meaning, [
     () => nested,
-    () => firstFault(blocks, (block) => severalFunctions(structure, block)),
+    () => firstFault(joined, (block) => severalFunctions(structure, block)),
     () => firstFault(blocks, (block) => notMonotone(structure, block, gradients(), assumption)),
     () => closedEnd(structure, solution),
   ]);
+}
+
+/**
+ * Functions that occur in the same proportions everywhere, as in (x^2 + y^2 - 1)^2, add up to the function of one
+ * block, for which Assumption 3 asks one variable only. These are the parts that need another's variable.
+ */
+function followersIn(blocks: readonly PaperBlock[], leads: (block: PaperBlock) => boolean): Set<PaperBlock> {
+  const others = new Set(blocks.filter((block) => !leads(block)));
+  if (others.size === 0) return others;
+  const led = new Set(blocks.filter((block) => !others.has(block)).map(proportionsOf));
+  return new Set([...others].filter((block) => led.has(proportionsOf(block))));
+}
+
+function proportionsOf({ objective, rows }: PaperBlock): string {
+  const uses = [{ row: -1, beta: objective.beta }, ...rows].filter(({ beta }) => beta !== 0);
+  uses.sort((a, b) => a.row - b.row);
+  return uses.map(({ row, beta }) => `${row}:${(beta / Math.abs(uses[0].beta)).toPrecision(14)}`).join();
 }
 
 function nestedArgument(structure: Structure, j: number): Fault | undefined {
@@ -36,43 +61,68 @@ function nestedArgument(structure: Structure, j: number): Fault | undefined {
   return { variable, detail: `the outer function of ${variable} is not convex where it is used (Assumption 1)` };
 }
 
-/** The derivatives of h_0 and of each h_l, over the whole domain, by variable. */
-interface Gradients {
-  readonly objective: ReadonlyMap<number, Slopes>;
-  readonly rows: ReadonlyMap<number, ReadonlyMap<number, Slopes>>;
-}
+/** The derivatives in one variable of h_0, and of each h_l by row, over the whole domain. */
+type Gradients = (variable: number) => {
+  readonly objective: Slopes | undefined;
+  readonly rows: ReadonlyMap<number, Slopes>;
+};
 
-function gradientsOfH(structure: Structure, inner: ReadonlySet<number>): Gradients {
+function gradientsOfH(structure: Structure, blocks: readonly PaperBlock[]): Gradients {
   const { form } = structure;
+  if (form.links.length === 0) {
+    return (j) => ({
+      objective: exactly(form.objective.linear[j]),
+      rows: new Map(
+        structure
+          .columnOf()(j)
+          .map(({ row, linear }) => [row, exactly(linear)]),
+      ),
+    });
+  }
+  const inner = {
+    carriers: new Set(blocks.flatMap((block) => block.carriers)),
+    sources: new Set(blocks.flatMap((block) => structure.sourcesOf(block))),
+  };
   const rangeOf = linkedRanges(form);
   const gradient = (terms: Terms) => gradientOf(structure, terms, inner, rangeOf);
+  const objective = gradient(form.objective);
   const rows = new Map<number, Map<number, Slopes>>();
   for (const l of structure.rows) {
     for (const [j, slopes] of gradient(form.rows[l])) rows.set(j, (rows.get(j) ?? new Map()).set(l, slopes));
   }
-  return { objective: gradient(form.objective), rows };
+  return (j) => ({ objective: objective.get(j), rows: rows.get(j) ?? new Map() });
 }
 
-/** The chain rule in interval arithmetic, from the last link back to the first. It stops at the arguments of g. */
-function gradientOf(structure: Structure, terms: Terms, inner: ReadonlySet<number>, rangeOf: (j: number) => Range) {
+/** The variables that carry the inner functions, and the user's variables that these are functions of. */
+interface Inner {
+  readonly carriers: ReadonlySet<number>;
+  readonly sources: ReadonlySet<number>;
+}
+
+/**
+ * The chain rule in interval arithmetic, from the last link back to the first. In an argument of g it passes over the
+ * inner functions and their linear parts, whose sum a move under the level leaves as it is.
+ */
+function gradientOf(structure: Structure, terms: Terms, inner: Inner, rangeOf: (j: number) => Range) {
   const { form } = structure;
   const slopes = new Map<number, Slopes>();
   const add = (j: number, part: Slopes) => slopes.set(j, addSlopes(slopes.get(j) ?? exactly(0), part));
-  const spread = (from: Terms, weight: Slopes, own?: number) =>
+  const spread = (from: Terms, weight: Slopes, own?: number) => {
+    const isInner = (beta: number, k: number) => beta !== 0 && inner.carriers.has(variableAt(from, k));
+    const ofG = own !== undefined && from.nonlinear.some(isInner);
     from.linear.forEach((alpha, k) => {
       const j = variableAt(from, k);
-      const f = from.nonlinear[k] === 0 || inner.has(j) ? undefined : structure.functionOf(j);
-      if (alpha !== 0 && j !== own) add(j, multiplySlopes(weight, exactly(alpha)));
+      const f = from.nonlinear[k] === 0 || inner.carriers.has(j) ? undefined : structure.functionOf(j);
+      if (alpha !== 0 && j !== own && !(ofG && inner.sources.has(j))) add(j, multiplySlopes(weight, exactly(alpha)));
       for (let i = j; f && i < j + (structure.blockAt.get(j)?.size ?? 1); i++) {
         add(i, multiplySlopes(weight, multiplySlopes(exactly(from.nonlinear[k]), slopesOf(f, rangeOf(i)))));
       }
     });
+  };
   spread(terms, exactly(1));
   for (const { variable, row } of form.links.toReversed()) {
     const weight = slopes.get(variable);
-    const ofG =
-      weight && form.rows[row].nonlinear.some((beta, k) => beta !== 0 && inner.has(variableAt(form.rows[row], k)));
-    if (weight && !ofG) spread(form.rows[row], weight, variable);
+    if (weight) spread(form.rows[row], weight, variable);
   }
   return slopes;
 }
@@ -84,7 +134,7 @@ function notMonotone(
   gradients: Gradients,
   assumption: string,
 ): Fault | undefined {
-  const inG = block.rows.filter(({ row }) => row >= 0 && !structure.rows.includes(row));
+  const inG = block.rows.filter(({ row }) => structure.isLink(row));
   const variable = structure.nameOf(block);
   if (unparallel(inG) || inG.some(({ beta }) => beta === 0)) {
     return { variable, detail: `${variable} enters the outer functions in more than one way` };
@@ -93,8 +143,9 @@ function notMonotone(
     // A linear term inside g is part of f, as in (x^2 - x)^2, and h gives it back wherever f occurs alone.
     const absorbed = inG.length > 0 ? inG[0].alpha[block.members.indexOf(j)] / inG[0].beta : 0;
     const inH = (slopes: Slopes | undefined, beta = 0) => addSlopes(slopes ?? exactly(0), exactly(-absorbed * beta));
-    const cost = inH(gradients.objective.get(j), block.objective.beta);
-    const direction = cost.nonzero ? Math.sign(Math.sign(cost.lower) + Math.sign(cost.upper)) : 0;
+    const gradient = gradients(j);
+    const cost = inH(gradient.objective, block.objective.beta);
+    const direction = strictSignOf(cost);
     const name = structure.formulation.variableName(j);
     const fault = (row: string, what: string) => ({
       row,
@@ -103,8 +154,8 @@ function notMonotone(
     });
     if (direction === 0) return fault("the objective", "is not strictly monotone");
     const betas = new Map(block.rows.filter((row) => !inG.includes(row)).map((row) => [row.row, row]));
-    const against = [...new Set([...betas.keys(), ...(gradients.rows.get(j)?.keys() ?? [])])].find((l) => {
-      const slopes = inH(l === -1 - j ? exactly(1) : gradients.rows.get(j)?.get(l), betas.get(l)?.beta);
+    const against = [...new Set([...betas.keys(), ...gradient.rows.keys()])].find((l) => {
+      const slopes = inH(l === -1 - j ? exactly(1) : gradient.rows.get(l), betas.get(l)?.beta);
       return signsOf(betas.get(l) ?? structure.form.rows[l]).some((sign) =>
         sign * direction > 0 ? slopes.lower < 0 : slopes.upper > 0,
       );

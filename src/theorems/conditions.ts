@@ -1,5 +1,5 @@
 import { pricesAt } from "../dual/bound.js";
-import type { Classes } from "../functions/classes.js";
+import { type Classes, classesOf } from "../functions/classes.js";
 import type { Range } from "../linalg/range.js";
 import { maxNorm } from "../linalg/vector.js";
 import { functionAt } from "../model/form.js";
@@ -39,13 +39,10 @@ export function severalFunctions(structure: Structure, block: PaperBlock): Fault
   return variable ? { variable, detail: `${variable} occurs in more than one convex function` } : undefined;
 }
 
-export function outsideClass(
-  structure: Structure,
-  name: keyof Classes,
-  label: string,
-  blocks: Iterable<PaperBlock>,
-): Fault | undefined {
-  return firstFault(blocks, (block) => {
+export function outsideClass(structure: Structure, name: keyof Classes, label: string): Fault | undefined {
+  const { links, functions } = structure.form;
+  if (links.length === 0 && functions.every((f) => classesOf(f)[name])) return undefined;
+  return firstFault(structure.blocks(), (block) => {
     const variable = structure.classesOf(block)[name] ? undefined : structure.nameOf(block);
     return variable ? { variable, detail: `the function of ${variable} is not ${label}` } : undefined;
   });
@@ -82,10 +79,11 @@ export function notParallel(structure: Structure, group: RowGroup = () => true, 
 
 /**
  * Conditions (20), (30) and (36): nothing may want a level ever higher while nothing holds it down.
+ * Such a level can always be raised, so that (30) need not ask which blocks are slack.
  * @param holding Rows that hold a level whatever its sign in them, as the objective then does: the first group of (36).
  */
-export function unheld(structure: Structure, blocks: Iterable<PaperBlock>, holding?: RowGroup): Fault | undefined {
-  return firstFault(blocks, (block) => {
+export function unheld(structure: Structure, holding?: RowGroup): Fault | undefined {
+  return firstFault(structure.blocks(), (block) => {
     const terms = block.rows.flatMap((row) => signsOf(row).map((sign) => ({ row: row.row, beta: sign * row.beta })));
     const holds = (beta: number, either: boolean) => beta > 0 || (either && beta !== 0);
     if (holds(block.objective.beta, !!holding) || terms.some(({ row, beta }) => holds(beta, !!holding?.(row))))
@@ -95,12 +93,6 @@ export function unheld(structure: Structure, blocks: Iterable<PaperBlock>, holdi
     const [row, variable] = [pulling ? structure.rowName(pulling.row) : "the objective", structure.nameOf(block)];
     return { row, variable, detail: `${row} gains from a larger function of ${variable}, and nothing holds it down` };
   });
-}
-
-/** Whether a block may be slack: its level has no price. */
-export function mayBeSlack(structure: Structure, { v }: Solution): (block: PaperBlock) => boolean {
-  const { u, uSize } = pricesAt(structure.form, v);
-  return ({ carriers }) => carriers.some((j) => u[j] <= NEGLIGIBLE * uSize[j]);
 }
 
 /** Whether a row, or a bound, has a multiplier. */

@@ -2,8 +2,9 @@ import type { Formulation } from "../model/formulation.js";
 import { compositeTheorem } from "./composite.js";
 import { type Solution, usesSecant } from "./conditions.js";
 import { isConvexForm } from "./convexity.js";
-import { parallelTheorem, signCorollary, twoGroupChecks, twoRowTheorem } from "./separable.js";
+import { parallelTheorem, signCorollary, twoRowTheorem } from "./separable.js";
 import { Structure } from "./structure.js";
+import { twoGroupChecks } from "./two-groups.js";
 
 const THEOREMS = [
   "Theorem 2.2",
@@ -27,13 +28,7 @@ export function guaranteeOf(formulation: Formulation, solution: Solution | undef
   const structure = new Structure(formulation);
   if (!solution || usesSecant(structure, solution)) return null;
   const twoGroups = () => twoGroupChecks(structure, solution)[2];
-  for (const check of [
-    parallelTheorem,
-    signCorollary,
-    twoRowTheorem,
-    twoGroups,
-    ...(form.links.length > 0 ? [compositeTheorem] : []),
-  ]) {
+  for (const check of [parallelTheorem, signCorollary, twoRowTheorem, twoGroups, compositeTheorem]) {
     const { name, verdict } = check(structure, solution);
     if (verdict === "holds") return THEOREMS.find((theorem) => theorem === name) ?? null;
   }

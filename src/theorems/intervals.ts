@@ -4,36 +4,59 @@ import { productRange, type Range } from "../linalg/range.js";
 import { boundsOf, functionAt, type SeparableForm, variableAt } from "../model/form.js";
 import { termAt } from "../relax/tighten.js";
 
-/** The values that a derivative takes over a whole domain. It may come near to zero and never reach it, as e^t does. */
+/** The values that a derivative takes over a whole domain. An open end is approached and never reached, as 0 is by e^t. */
 export interface Slopes extends Range {
-  readonly nonzero: boolean;
+  readonly openBelow: boolean;
+  readonly openAbove: boolean;
 }
 
+const CLOSED = { openBelow: false, openAbove: false };
+
 export function exactly(value: number): Slopes {
-  return { lower: value, upper: value, nonzero: value !== 0 };
+  return { lower: value, upper: value, ...CLOSED };
+}
+
+/** 1 or -1 if all the slopes have that sign, else 0. */
+export function strictSignOf({ lower, upper, openBelow, openAbove }: Slopes): number {
+  if (lower > 0 || (lower === 0 && openBelow)) return 1;
+  return upper < 0 || (upper === 0 && openAbove) ? -1 : 0;
 }
 
 export function addSlopes(a: Slopes, b: Slopes): Slopes {
-  const [lower, upper] = [a.lower + b.lower, a.upper + b.upper];
-  const oneSign = (a.lower >= 0 && b.lower >= 0) || (a.upper <= 0 && b.upper <= 0);
-  return { lower, upper, nonzero: lower > 0 || upper < 0 || (oneSign && (a.nonzero || b.nonzero)) };
+  return {
+    lower: a.lower + b.lower,
+    upper: a.upper + b.upper,
+    openBelow: a.openBelow || b.openBelow,
+    openAbove: a.openAbove || b.openAbove,
+  };
 }
 
 export function multiplySlopes(a: Slopes, b: Slopes): Slopes {
-  return { ...productRange(a, b), nonzero: a.nonzero && b.nonzero };
+  const range = productRange(a, b);
+  if (a.lower === a.upper && a.lower !== 0) {
+    const [openBelow, openAbove] = a.lower > 0 ? [b.openBelow, b.openAbove] : [b.openAbove, b.openBelow];
+    return { ...range, openBelow, openAbove };
+  }
+  const nonzero = strictSignOf(a) * strictSignOf(b) !== 0;
+  return { ...range, openBelow: nonzero && range.lower === 0, openAbove: nonzero && range.upper === 0 };
 }
 
 /** A convex function's derivative rises, so its range is read at the two ends of an interval. */
 export function slopesOf(f: ConvexFunction | VectorFunction, range: Range): Slopes {
   if (f.kind === "vector") {
-    if (f.shape.kind !== "norm") return { lower: 0, upper: 1, nonzero: f.shape.kind === "logSumExp" };
+    if (f.shape.kind !== "norm") return { lower: 0, upper: 1, ...CLOSED, openBelow: f.shape.kind === "logSumExp" };
     const steepest = f.shape.power === 1 ? 1 : Infinity;
-    return { lower: range.lower >= 0 ? 0 : -steepest, upper: range.upper <= 0 ? 0 : steepest, nonzero: false };
+    return { lower: range.lower >= 0 ? 0 : -steepest, upper: range.upper <= 0 ? 0 : steepest, ...CLOSED };
   }
   const lower = range.lower <= f.left.at ? f.left.slope : f.derivative(range.lower);
   const upper = range.upper >= f.right.at ? f.right.slope : f.derivative(range.upper);
-  const level = f.inverseDerivative(0);
-  return { lower, upper, nonzero: !Number.isFinite(level) || level < range.lower || level > range.upper };
+  const isLimit = (slope: number) => !Number.isFinite(f.inverseDerivative(slope));
+  return {
+    lower,
+    upper,
+    openBelow: lower === f.left.slope && isLimit(lower),
+    openAbove: upper === f.right.slope && isLimit(upper),
+  };
 }
 
 /** The values that each variable can take by its bounds and its link alone, before its own domain confines it. */

@@ -4,7 +4,7 @@ import type { ConvexFunction, VectorFunction } from "../functions/types.js";
 import { connectedGroups } from "../linalg/components.js";
 import { hasEnd, type Range } from "../linalg/range.js";
 import { independentSubset } from "../linalg/rank.js";
-import { maxNorm } from "../linalg/vector.js";
+import { addScaled, maxNorm } from "../linalg/vector.js";
 import { columnReader } from "../model/columns.js";
 import { type Block, boundsOf, functionAt, type SeparableForm, variableAt } from "../model/form.js";
 import type { Formulation } from "../model/formulation.js";
@@ -42,6 +42,11 @@ export function ratioOf(a: readonly number[], b: readonly number[]): number | un
   return a.every((entry, k) => Math.abs(b[k] - ratio * entry) <= PROPORTIONAL * Math.abs(b[k])) ? ratio : undefined;
 }
 
+/** The rows by number, then the bounds, so that a fault is laid on the later of two. */
+function inStatedOrder(a: BlockRow, b: BlockRow): number {
+  return Number(a.row < 0) - Number(b.row < 0) || Math.abs(a.row) - Math.abs(b.row);
+}
+
 /** A form as the theorems see it. Blocks are made on demand, since most checks end at the first one. */
 export class Structure {
   readonly form: SeparableForm;
@@ -66,13 +71,17 @@ export class Structure {
     return functionAt(this.form, j) ?? this.blockAt.get(j)?.function;
   }
 
+  isLink(row: number): boolean {
+    return this.definedBy.has(row);
+  }
+
   isAffineLink(row: number): boolean {
-    return this.definedBy.has(row) && !this.form.rows[row].nonlinear.some(Boolean);
+    return this.isLink(row) && !this.form.rows[row].nonlinear.some(Boolean);
   }
 
   /** The variables that the function of j is of, or that define them. */
   inputsOf(j: number): number[] {
-    const reached = new Set(Array.from({ length: this.blockAt.get(j)?.size ?? 1 }, (_, i) => j + i));
+    const reached = new Set(this.argumentsOf(j));
     for (const variable of reached) {
       const row = this.form.rows[this.definitions.get(variable) ?? -1];
       for (let k = 0; k < (row?.linear.length ?? 0); k++) {
@@ -85,12 +94,12 @@ export class Structure {
   }
 
   /** The blocks of the functions in use, or of some of them. */
-  *blocks(among?: readonly number[]): Generator<PaperBlock> {
+  *blocks(among?: Iterable<number>): Generator<PaperBlock> {
     if (this.form.links.length === 0) {
       for (const j of among ?? this.form.functionOf.keys()) if (this.isUsed(j)) yield this.blockOf([j], [j]);
       return;
     }
-    const carriers = (among ?? [...this.form.functionOf.keys()]).filter((j) => this.isUsed(j));
+    const carriers = [...(among ?? this.form.functionOf.keys())].filter((j) => this.isUsed(j));
     const inputs = new Map(carriers.map((j) => [j, this.inputsOf(j)]));
     for (const group of connectedGroups(carriers, (j) => inputs.get(j) ?? [])) {
       const members = [...new Set(group.flatMap((j) => inputs.get(j) ?? []))].sort((a, b) => a - b);
@@ -119,34 +128,57 @@ export class Structure {
     if (parts.length === 1 && parts[0].kind === "scalar" && this.sourcesOf(block).length === 1) return classes[0];
     const finite = parts.every((f) => f.kind === "vector" || (f.left.at === -Infinity && f.right.at === Infinity));
     const some = (name: keyof Classes) => (finite || parts.length === 1) && classes.some((c) => c[name]);
-    const all = (name: keyof Classes) => classes.every((c) => c[name]) && this.hasFullRank(block);
+    const all = (name: keyof Classes) => classes.every((c) => c[name]);
+    const spanned = (name: keyof Classes) =>
+      this.rankOf(
+        block,
+        block.carriers.filter((_, k) => classes[k][name]).flatMap((j) => this.argumentsOf(j)),
+      ) === this.sourcesOf(block).length;
+    // Any convex function is above an affine one, so adding it keeps strong coercivity.
+    const stronglyCoercive = spanned("stronglyCoercive");
     return {
-      f1: some("f1"),
-      f2: all("f2"),
-      coercive: all("coercive"),
-      stronglyCoercive: all("stronglyCoercive"),
+      f1: some("f1") && !block.carriers.every((j) => this.isAffine(j)),
+      f2: (finite || all("f2")) && spanned("f2"),
+      coercive: stronglyCoercive || (all("coercive") && spanned("coercive")),
+      stronglyCoercive,
       semiCoercive: some("semiCoercive"),
       stronglySemiCoercive: some("stronglySemiCoercive"),
     };
   }
 
-  private hasFullRank(block: PaperBlock): boolean {
+  private argumentsOf(j: number): number[] {
+    return Array.from({ length: this.blockAt.get(j)?.size ?? 1 }, (_, i) => j + i);
+  }
+
+  /** Max and log-sum-exp are affine if their arguments differ by constants only, as in max(x, x + 1). */
+  private isAffine(j: number): boolean {
+    const kind = this.blockAt.get(j)?.function.shape.kind;
+    if (!kind || kind === "norm") return false;
+    const [first, ...others] = this.argumentsOf(j).map((k) => this.definitionOf(k));
+    const isLikeFirst = (sum: typeof first) =>
+      sum.size === first.size && [...sum].every(([k, a]) => first.get(k) === a);
+    return others.every(isLikeFirst);
+  }
+
+  /** The linear terms of the link of a variable, without its own. */
+  private definitionOf(j: number): Map<number, number> {
+    const row = this.form.rows[this.definitions.get(j) ?? -1];
+    const entries = Array.from(row?.linear ?? [], (alpha, k) => [variableAt(row, k), alpha] as const);
+    return new Map(entries.filter(([input, alpha]) => input !== j && alpha !== 0));
+  }
+
+  /** The rank of some members of a block, as linear functions of the user's variables. */
+  private rankOf(block: PaperBlock, members: readonly number[]): number {
     const sources = this.sourcesOf(block);
-    if (block.members.length > 2 * LARGEST_RANKED) return false;
+    if (members.length < sources.length || block.members.length > 2 * LARGEST_RANKED) return 0;
     const gradients = new Map<number, Float64Array>();
+    const gradientOf = (j: number) => gradients.get(j) ?? new Float64Array(sources.length);
     for (const j of block.members) {
-      const row = this.form.rows[this.definitions.get(j) ?? -1];
-      const weightOf = (input: number) => row.linear[row.index ? row.index.indexOf(input) : input] ?? 0;
-      const entry = (source: number, i: number) =>
-        row
-          ? [...gradients].reduce((sum, [input, gradient]) => sum + weightOf(input) * gradient[i], 0)
-          : Number(source === j);
-      gradients.set(j, Float64Array.from(sources, entry));
+      const gradient = Float64Array.from(sources, (source) => Number(source === j));
+      for (const [input, alpha] of this.definitionOf(j)) addScaled(gradient, alpha, gradientOf(input));
+      gradients.set(j, gradient);
     }
-    const args = block.carriers.flatMap((j) =>
-      Array.from({ length: this.blockAt.get(j)?.size ?? 1 }, (_, i) => gradients.get(j + i) ?? []),
-    );
-    return independentSubset(args.map((gradient) => Float64Array.from(gradient))).length === sources.length;
+    return independentSubset(members.map(gradientOf)).length;
   }
 
   private isUsed(j: number): boolean {
@@ -175,13 +207,15 @@ export class Structure {
       members,
       carriers,
       objective: { alpha: members.map((j) => objective.linear[j]), beta: lead[0] },
-      rows: [...parts].map(([row, { alpha }], k) => ({
-        row,
-        alpha,
-        beta: lead[k + 1],
-        lower: rangeOf(row).lower,
-        upper: rangeOf(row).upper,
-      })),
+      rows: [...parts]
+        .map(([row, { alpha }], k) => ({
+          row,
+          alpha,
+          beta: lead[k + 1],
+          lower: rangeOf(row).lower,
+          upper: rangeOf(row).upper,
+        }))
+        .sort(inStatedOrder),
       stray: carriers.slice(1).find((_, k) => !((ratioOf(lead, others[k]) ?? 0) > 0)),
     };
   }
