@@ -1,0 +1,40 @@
+/** Calls are repeated until they have taken this long together, within the limits on their number. */
+const ENOUGH_SECONDS = 2;
+const MOST_CALLS = 41;
+
+/** The median time of a call, and its last result. A call that is slow enough to warm itself up is made once. */
+export async function timed(call) {
+  const times = [];
+  let result;
+  for (let total = 0; total < ENOUGH_SECONDS && times.length < MOST_CALLS; total += times.at(-1)) {
+    result = undefined;
+    globalThis.gc();
+    const started = performance.now();
+    result = await call();
+    times.push((performance.now() - started) / 1000);
+  }
+  return { seconds: median(times), result };
+}
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
+}
+
+/** Times one of our solves. A time counts only with a proof, and with the known optimum if there is one. */
+export async function timedProof(call, optimum) {
+  const { seconds, result } = await timed(call);
+  const error = optimum === undefined ? result.gap : relativeError(result.objective, optimum);
+  if (result.status !== "optimal" || !(error <= 1e-6)) {
+    throw new Error(`the solve ended ${result.status} at ${result.objective}, not at ${optimum}: ${result.reason}`);
+  }
+  return { seconds, error, result };
+}
+
+export function relativeError(value, optimum) {
+  return Math.abs(value - optimum) / Math.abs(optimum);
+}
+
+/** The most memory that this process has held, data and runtime included. */
+export function peakMegabytes() {
+  return process.resourceUsage().maxRSS / 1024;
+}

@@ -1,0 +1,46 @@
+// npm run bench -- [--quick] [--only SUITE]... [--models FILE.json] [--plot FILE.svg]
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { plot } from "./plot.mjs";
+
+const SUITES = ["one-row", "large", "few-rows", "inventory", "trust-region", "banded", "blocks", "search", "command"];
+
+const { values: options } = parseArgs({
+  options: {
+    quick: { type: "boolean" },
+    only: { type: "string", multiple: true, default: SUITES },
+    models: { type: "string" },
+    plot: { type: "string" },
+  },
+});
+
+const unknown = options.only.find((name) => !SUITES.includes(name));
+if (unknown) {
+  console.error(`There is no suite "${unknown}". The suites are ${SUITES.join(", ")}.`);
+  process.exit(2);
+}
+
+const print = (cells) => console.log(`| ${cells.map((cell) => cell ?? "").join(" | ")} |`);
+
+/** The targets are set for the full sizes, so a quick run does not judge by them. */
+function printRow({ work, ours, against, ratio, target, met }) {
+  const verdict = met === undefined ? "unmeasured" : met ? "met" : "**missed**";
+  print([work, ours, against, ratio, target && !options.quick ? `${target}, ${verdict}` : ""]);
+}
+
+console.log(`Node ${process.version}, ${cpus()[0].model}, one thread. Relative errors are in brackets.\n`);
+print(["Work", "Ours", "Against", "Ratio", "Target"]);
+print(Array(5).fill("---"));
+const points = [];
+for (const name of options.only) {
+  const child = fork(new URL("suite.mjs", import.meta.url), [name, JSON.stringify(options)], {
+    execArgv: ["--expose-gc"],
+  });
+  child.on("message", (message) => (message.point ? points.push(message.point) : printRow(message)));
+  const [code] = await once(child, "close");
+  if (code !== 0) process.exitCode = 1;
+}
+if (options.plot) writeFileSync(options.plot, plot(points));

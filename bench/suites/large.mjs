@@ -1,0 +1,33 @@
+import { separable, solve } from "../../dist/src/index.js";
+import { peakMegabytes, timed, timedProof } from "../measure.mjs";
+import { oneRow } from "../problems/separable.mjs";
+import { count, limited, multiple } from "../rows.mjs";
+
+/** The derivative of the dual of one row of squares: the least that any method must compute, once. */
+function plainLoop({ objective: { linear: a, nonlinear: b }, constraints: [{ nonlinear: w, upper }] }, v) {
+  let sum = 0;
+  for (let j = 0; j < a.length; j++) {
+    const x = -a[j] / (2 * (b[j] + v * w[j]));
+    sum += w[j] * x * x;
+  }
+  return sum - upper;
+}
+
+async function run(size) {
+  const { input, optimum } = oneRow("square", size);
+  const { seconds, error } = await timedProof(() => solve(separable(input)), optimum);
+  const loop = await timed(() => plainLoop(input, 2));
+  return { size, seconds, error, loop: { name: "plain loop", seconds: loop.seconds }, megabytes: peakMegabytes() };
+}
+
+export default async function* ({ quick }) {
+  const million = await run(1e6);
+  yield multiple(`One row, square, n = ${count(1e6)}`, million, million.loop, 12);
+  yield limited("… its peak memory", million.megabytes, " MB", 500);
+  yield { point: { family: "square", series: "auto", size: 1e6, seconds: million.seconds } };
+  if (quick) return;
+  const tenfold = await run(1e7);
+  yield multiple(`… n = ${count(1e7)}, against a tenth`, tenfold, million, 12);
+  yield limited("… its peak memory, against a tenth", tenfold.megabytes / million.megabytes, "×", 12);
+  yield { point: { family: "square", series: "auto", size: 1e7, seconds: tenfold.seconds } };
+}

@@ -1,0 +1,34 @@
+import { separable, solve } from "../../dist/src/index.js";
+import { timedProof } from "../measure.mjs";
+import { timePeers } from "../peers/conic.mjs";
+import { coneProgramOf, oneRow } from "../problems/separable.mjs";
+import { count, limited, multiple, speedup } from "../rows.mjs";
+
+/** The two baseline families at growing sizes: the points of the plot, and rows for the largest. */
+export default async function* ({ quick }) {
+  const sizes = quick ? [1e3, 1e4] : [1e2, 1e3, 1e4, 1e5];
+  for (const family of ["square", "exp"]) {
+    const runs = [];
+    for (const size of sizes) {
+      const run = await runAll(family, size);
+      runs.push(run);
+      for (const [series, { seconds, solved = true }] of Object.entries(run.series)) {
+        if (solved) yield { point: { family, series, size, seconds } };
+      }
+    }
+    const [smaller, { series, faster }] = runs.slice(-2);
+    const work = `${family}, n = ${count(sizes.at(-1))}`;
+    yield speedup(`One row, ${work}`, series.auto, faster, 150);
+    yield speedup(`\`barrier\`, ${work}`, series.barrier, series.Clarabel, 1);
+    yield limited("… its iterations", series.barrier.result.attempts[0].iterations, "", 40);
+    yield multiple("… against a tenth of the size", series.barrier, smaller.series.barrier, 15);
+  }
+}
+
+async function runAll(family, size) {
+  const { input, optimum } = oneRow(family, size);
+  const auto = await timedProof(() => solve(separable(input)), optimum);
+  const barrier = await timedProof(() => solve(separable(input), { backend: "barrier" }), optimum);
+  const { clarabel, scs, faster } = await timePeers(coneProgramOf(input), optimum);
+  return { series: { auto, barrier, Clarabel: clarabel, SCS: scs }, faster };
+}
