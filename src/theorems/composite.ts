@@ -19,8 +19,8 @@ export function compositeTheorem(structure: Structure, solution?: Solution): Che
   const linked = form.links.length > 0 ? [...concaveLevels(form)] : [];
   const nested = firstFault(linked, (j) => nestedArgument(structure, j));
   const joined = nested ? [] : [...structure.blocks(linked)];
-  const gradients = once(() => gradientsOfH(structure, joined));
-  const followers = followersIn(joined, (block) => !notMonotone(structure, block, gradients(), ""));
+  const split = once(() => splitOf(structure, joined));
+  const followers = followersIn(joined, (block) => !notMonotone(structure, block, split(), ""));
   const blocks =
     form.links.length > 0 ? joined.filter((block) => !followers.has(block)) : structure.blocks(concaveLevels(form));
   const general =
@@ -32,7 +32,7 @@ export function compositeTheorem(structure: Structure, solution?: Solution): Che
   return checkAll(general ? "Theorem 2.9" : "Theorem 2.8", meaning, [
     () => nested,
     () => firstFault(joined, (block) => severalFunctions(structure, block)),
-    () => firstFault(blocks, (block) => notMonotone(structure, block, gradients(), assumption)),
+    () => firstFault(blocks, (block) => notMonotone(structure, block, split(), assumption)),
     () => closedEnd(structure, solution),
   ]);
 }
@@ -61,16 +61,18 @@ function nestedArgument(structure: Structure, j: number): Fault | undefined {
   return { variable, detail: `the outer function of ${variable} is not convex where it is used (Assumption 1)` };
 }
 
-/** The derivatives in one variable of h_0, and of each h_l by row, over the whole domain. */
-type Gradients = (variable: number) => {
-  readonly objective: Slopes | undefined;
-  readonly rows: ReadonlyMap<number, Slopes>;
-};
+/** What the assumptions ask of the split of a problem into g and h. */
+interface Split {
+  /** The links that are arguments of g, since they have an inner function in them. The others are parts of h. */
+  readonly linksOfG: ReadonlySet<number>;
+  /** The derivatives in one variable of h_0, and of each h_l by row, over the whole domain. */
+  gradientOfH(variable: number): { readonly objective: Slopes | undefined; readonly rows: ReadonlyMap<number, Slopes> };
+}
 
-function gradientsOfH(structure: Structure, blocks: readonly PaperBlock[]): Gradients {
+function splitOf(structure: Structure, blocks: readonly PaperBlock[]): Split {
   const { form } = structure;
   if (form.links.length === 0) {
-    return (j) => ({
+    const gradientOfH = (j: number) => ({
       objective: exactly(form.objective.linear[j]),
       rows: new Map(
         structure
@@ -78,10 +80,13 @@ function gradientsOfH(structure: Structure, blocks: readonly PaperBlock[]): Grad
           .map(({ row, linear }) => [row, exactly(linear)]),
       ),
     });
+    return { linksOfG: new Set(), gradientOfH };
   }
+  const uses = blocks.flatMap((block) => block.rows).filter(({ row, beta }) => beta !== 0 && structure.isLink(row));
   const inner = {
     carriers: new Set(blocks.flatMap((block) => block.carriers)),
     sources: new Set(blocks.flatMap((block) => structure.sourcesOf(block))),
+    links: new Set(uses.map(({ row }) => row)),
   };
   const rangeOf = linkedRanges(form);
   const gradient = (terms: Terms) => gradientOf(structure, terms, inner, rangeOf);
@@ -90,13 +95,17 @@ function gradientsOfH(structure: Structure, blocks: readonly PaperBlock[]): Grad
   for (const l of structure.rows) {
     for (const [j, slopes] of gradient(form.rows[l])) rows.set(j, (rows.get(j) ?? new Map()).set(l, slopes));
   }
-  return (j) => ({ objective: objective.get(j), rows: rows.get(j) ?? new Map() });
+  return {
+    linksOfG: inner.links,
+    gradientOfH: (j) => ({ objective: objective.get(j), rows: rows.get(j) ?? new Map() }),
+  };
 }
 
-/** The variables that carry the inner functions, and the user's variables that these are functions of. */
+/** The variables that carry the inner functions, the user's variables that these are of, and the links they are in. */
 interface Inner {
   readonly carriers: ReadonlySet<number>;
   readonly sources: ReadonlySet<number>;
+  readonly links: ReadonlySet<number>;
 }
 
 /**
@@ -107,9 +116,7 @@ function gradientOf(structure: Structure, terms: Terms, inner: Inner, rangeOf: (
   const { form } = structure;
   const slopes = new Map<number, Slopes>();
   const add = (j: number, part: Slopes) => slopes.set(j, addSlopes(slopes.get(j) ?? exactly(0), part));
-  const spread = (from: Terms, weight: Slopes, own?: number) => {
-    const isInner = (beta: number, k: number) => beta !== 0 && inner.carriers.has(variableAt(from, k));
-    const ofG = own !== undefined && from.nonlinear.some(isInner);
+  const spread = (from: Terms, weight: Slopes, own?: number, ofG = false) => {
     from.linear.forEach((alpha, k) => {
       const j = variableAt(from, k);
       const f = from.nonlinear[k] === 0 || inner.carriers.has(j) ? undefined : structure.functionOf(j);
@@ -122,7 +129,7 @@ function gradientOf(structure: Structure, terms: Terms, inner: Inner, rangeOf: (
   spread(terms, exactly(1));
   for (const { variable, row } of form.links.toReversed()) {
     const weight = slopes.get(variable);
-    if (weight) spread(form.rows[row], weight, variable);
+    if (weight) spread(form.rows[row], weight, variable, inner.links.has(row));
   }
   return slopes;
 }
@@ -131,10 +138,10 @@ function gradientOf(structure: Structure, terms: Terms, inner: Inner, rangeOf: (
 function notMonotone(
   structure: Structure,
   block: PaperBlock,
-  gradients: Gradients,
+  { linksOfG, gradientOfH }: Split,
   assumption: string,
 ): Fault | undefined {
-  const inG = block.rows.filter(({ row }) => structure.isLink(row));
+  const inG = block.rows.filter(({ row, alpha, beta }) => linksOfG.has(row) && (beta !== 0 || alpha.some(Boolean)));
   const variable = structure.nameOf(block);
   if (unparallel(inG) || inG.some(({ beta }) => beta === 0)) {
     return { variable, detail: `${variable} enters the outer functions in more than one way` };
@@ -143,7 +150,7 @@ function notMonotone(
     // A linear term inside g is part of f, as in (x^2 - x)^2, and h gives it back wherever f occurs alone.
     const absorbed = inG.length > 0 ? inG[0].alpha[block.members.indexOf(j)] / inG[0].beta : 0;
     const inH = (slopes: Slopes | undefined, beta = 0) => addSlopes(slopes ?? exactly(0), exactly(-absorbed * beta));
-    const gradient = gradients(j);
+    const gradient = gradientOfH(j);
     const cost = inH(gradient.objective, block.objective.beta);
     const direction = strictSignOf(cost);
     const name = structure.formulation.variableName(j);
@@ -153,7 +160,7 @@ function notMonotone(
       detail: `h of ${row} ${what} in ${name} (${assumption})`,
     });
     if (direction === 0) return fault("the objective", "is not strictly monotone");
-    const betas = new Map(block.rows.filter((row) => !inG.includes(row)).map((row) => [row.row, row]));
+    const betas = new Map(block.rows.filter(({ row }) => !structure.isLink(row)).map((row) => [row.row, row]));
     const against = [...new Set([...betas.keys(), ...gradient.rows.keys()])].find((l) => {
       const slopes = inH(l === -1 - j ? exactly(1) : gradient.rows.get(l), betas.get(l)?.beta);
       return signsOf(betas.get(l) ?? structure.form.rows[l]).some((sign) =>

@@ -81,6 +81,16 @@ describe("Assumption 2", () => {
     expectSolved(withH("cosh(x)"), optimum(Math.cosh), null);
   });
 
+  test("follows h through a nonlinear argument that has the variable in it", () => {
+    expectSolved(
+      withH("exp(x + y^2)"),
+      leastOn(-3, 3, (x) => Math.exp(x) + well(x)),
+      name,
+    );
+    expectFailure(name, withH("cosh(x) + exp(x + y^2)"), "the objective", "x");
+    expectFailure(name, withH("x + y + (y^2 - x)^2"), null, "x");
+  });
+
   test("asks each row to move with the objective", () => {
     const line = (h: string) => `x + (x^2 - 1)^2; cap: ${h} + (x^2 - 3)^2 <= 30`;
     expectSolved(line("exp(x)"), TILTED_WELL, name);
