@@ -1,7 +1,7 @@
 import type { ConvexFunction } from "../functions/types.js";
 import type { Range } from "../linalg/range.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
-import { type Block, functionAt, type SeparableForm, variableAt } from "../model/form.js";
+import { type Block, functionAt, isOneRow, type SeparableForm, type Terms } from "../model/form.js";
 
 /*
  * The dual function, from which every bound comes. With a_j = alpha_0j + sum v_l alpha_lj and
@@ -40,21 +40,22 @@ export function pricesAt(form: SeparableForm, v: Float64Array, weight = 1): Pric
   const n = form.size;
   const all = new Float64Array(4 * n);
   const [a, u, aSize, uSize] = [0, 1, 2, 3].map((k) => all.subarray(k * n, (k + 1) * n));
-  for (let l = -1; l < form.rows.length; l++) {
-    const terms = l < 0 ? form.objective : form.rows[l];
-    const multiplier = l < 0 ? weight : v[l];
-    if (multiplier === 0) continue;
-    for (let k = 0; k < terms.linear.length; k++) {
-      const j = variableAt(terms, k);
-      const alpha = multiplier * terms.linear[k];
-      const beta = multiplier * terms.nonlinear[k];
-      a[j] += alpha;
-      u[j] += beta;
-      aSize[j] += Math.abs(alpha);
-      uSize[j] += Math.abs(beta);
-    }
+  const prices = { a, u, aSize, uSize };
+  if (weight !== 0) addPrices(prices, weight, form.objective);
+  for (let l = 0; l < form.rows.length; l++) if (v[l] !== 0) addPrices(prices, v[l], form.rows[l]);
+  return prices;
+}
+
+function addPrices({ a, u, aSize, uSize }: Prices, multiplier: number, { index, linear, nonlinear }: Terms): void {
+  for (let k = 0; k < linear.length; k++) {
+    const j = index === null ? k : index[k];
+    const alpha = multiplier * linear[k];
+    const beta = multiplier * nonlinear[k];
+    a[j] += alpha;
+    u[j] += beta;
+    aSize[j] += Math.abs(alpha);
+    uSize[j] += Math.abs(beta);
   }
-  return { a, u, aSize, uSize };
 }
 
 /** The side of a row that a multiplier prices. It is infinite if the multiplier has the wrong sign. */
@@ -69,18 +70,49 @@ export function withValidSigns(rows: readonly Range[], v: Float64Array): Float64
 
 /** q(v), less an allowance for its rounding; -Infinity if v proves nothing. */
 export function dualBound(form: SeparableForm, v: Float64Array, weight = 1): number {
+  const quick = weight === 1 && isOneRow(form) ? interiorTerms(form, v[0]) : Number.NaN;
+  let total = roundedDown(weight * form.constant) + (Number.isFinite(quick) ? quick : allTerms(form, v, weight));
+  for (let l = 0; l < form.rows.length; l++) total += roundedDown(-v[l] * pricedSide(form.rows[l], v[l]));
+  return Number.isNaN(total) ? -Infinity : total;
+}
+
+function allTerms(form: SeparableForm, v: Float64Array, weight: number): number {
   const prices = pricesAt(form, v, weight);
   if (weight > 0 && drownsObjective(form, prices)) return -Infinity;
-  let total = roundedDown(weight * form.constant);
-  for (let l = 0; l < form.rows.length; l++) total += roundedDown(-v[l] * pricedSide(form.rows[l], v[l]));
+  let sum = 0;
   let j = 0;
   for (const block of form.blocks) {
-    for (; j < block.first; j++) total += scalarTerm(form, prices, j);
-    total += blockTerm(block, prices);
+    for (; j < block.first; j++) sum += scalarTerm(form, prices, j);
+    sum += blockTerm(block, prices);
     j += block.size;
   }
-  for (; j < form.size; j++) total += scalarTerm(form, prices, j);
-  return Number.isNaN(total) ? -Infinity : total;
+  for (; j < form.size; j++) sum += scalarTerm(form, prices, j);
+  return sum;
+}
+
+/**
+ * The same for one row, in one pass that measures five times faster. It is finite only in the plain case, in which
+ * no price cancels and each term has a minimizer.
+ */
+function interiorTerms({ size, functions, functionOf, objective, rows }: SeparableForm, v: number): number {
+  const { linear: alpha0, nonlinear: beta0 } = objective;
+  const { linear: alpha, nonlinear: beta } = rows[0];
+  const flat = FLAT;
+  let sum = 0;
+  let magnitude = 0;
+  for (let j = 0; j < size; j++) {
+    const a = alpha0[j] + v * alpha[j];
+    const u = beta0[j] + v * beta[j];
+    const aSize = Math.abs(alpha0[j]) + Math.abs(v * alpha[j]);
+    const uSize = Math.abs(beta0[j]) + Math.abs(v * beta[j]);
+    if (u <= flat * uSize || Math.abs(a) < flat * aSize) return Number.NaN;
+    const f = functions[functionOf[j]];
+    const t = f.inverseDerivative(-a / u);
+    const level = f.value(t);
+    sum += a * t + u * level;
+    magnitude += aSize * Math.abs(t) + uSize * Math.abs(level);
+  }
+  return sum - ROUNDING * magnitude;
 }
 
 /** The term of q for one variable. */
@@ -142,10 +174,10 @@ function roundedDown(value: number): number {
 }
 
 function drownsObjective({ objective, size }: SeparableForm, { a, u, aSize, uSize }: Prices): boolean {
-  const ceiling = LEVERAGE * Math.max(maxNorm(objective.linear), maxNorm(objective.nonlinear));
+  let cancelled = 0;
   for (let j = 0; j < size; j++) {
-    if (aSize[j] > ceiling && Math.abs(a[j]) <= FLAT * aSize[j]) return true;
-    if (uSize[j] > ceiling && Math.abs(u[j]) <= FLAT * uSize[j]) return true;
+    if (Math.abs(a[j]) <= FLAT * aSize[j]) cancelled = Math.max(cancelled, aSize[j]);
+    if (Math.abs(u[j]) <= FLAT * uSize[j]) cancelled = Math.max(cancelled, uSize[j]);
   }
-  return false;
+  return cancelled > 0 && cancelled > LEVERAGE * Math.max(maxNorm(objective.linear), maxNorm(objective.nonlinear));
 }

@@ -1,7 +1,6 @@
 import type { ConvexFunction, End } from "../functions/types.js";
 import { clamp } from "../linalg/vector.js";
 import { LINEAR, type SeparableForm } from "../model/form.js";
-import type { Columns } from "./columns.js";
 
 /**
  * The set in which each block's point (x, y) lies: the closed convex hull of the graph of f over the block's interval.
@@ -19,8 +18,9 @@ export class Hulls {
   private readonly functionOf: Int32Array;
   private readonly functions: readonly ConvexFunction[];
 
-  constructor(form: SeparableForm, columns: Columns) {
-    const { size } = columns;
+  /** The value of each row counts as one more block, as in `Columns`. */
+  constructor(form: SeparableForm) {
+    const size = form.size + form.rows.length;
     this.functions = form.functions;
     this.functionOf = new Int32Array(size).fill(LINEAR);
     this.lower = new Float64Array(size).fill(-Infinity);
@@ -37,9 +37,13 @@ export class Hulls {
       this.upper[form.size + l] = form.rows[l].upper;
     }
     for (let j = 0; j < form.size; j++) {
-      if (form.functionOf[j] === LINEAR) continue;
-      this.enclose(j, form.functions[form.functionOf[j]]);
-      if (usesFunction(columns, j)) this.functionOf[j] = form.functionOf[j];
+      if (form.functionOf[j] !== LINEAR) this.enclose(j, form.functions[form.functionOf[j]]);
+    }
+    for (const { index, nonlinear } of [form.objective, ...form.rows]) {
+      for (let k = 0; k < nonlinear.length; k++) {
+        const j = index ? index[k] : k;
+        if (nonlinear[k] !== 0) this.functionOf[j] = form.functionOf[j];
+      }
     }
   }
 
@@ -107,10 +111,4 @@ export class Hulls {
 function limit(f: ConvexFunction, end: End, a: number, u: number, aError: number): number {
   const rate = a + u * end.slope;
   return Math.abs(rate) <= aError ? -u * f.conjugate(end.slope) : rate * end.at;
-}
-
-function usesFunction({ cost, start, beta }: Columns, j: number): boolean {
-  if (cost.y[j] !== 0) return true;
-  for (let k = start[j]; k < start[j + 1]; k++) if (beta[k] !== 0) return true;
-  return false;
 }

@@ -1,5 +1,6 @@
 import type { Steps } from "../base/steps.js";
 import type { RelaxedOutcome, SeparableForm } from "../model/form.js";
+import { maximizeFewRows, suitsFewRows } from "./few-rows.js";
 import { maximizeOneRow, suitsOneRow } from "./one-row.js";
 import type { DualOptions } from "./options.js";
 import { maximizeByRounds } from "./proximal.js";
@@ -10,5 +11,7 @@ export function* maximizeDual(form: SeparableForm, options: DualOptions): Steps<
     return { status: "failed", reason: "the dual method takes functions of one variable only", iterations: 0 };
   }
   const quick = suitsOneRow(form) ? yield* maximizeOneRow(form, options) : undefined;
-  return quick ?? (yield* maximizeByRounds(form, options));
+  if (quick) return quick;
+  const large = suitsFewRows(form) ? yield* maximizeFewRows(form, options, maximizeDual) : undefined;
+  return large ?? (yield* maximizeByRounds(form, options));
 }

@@ -1,7 +1,7 @@
 import { interruption, type Steps } from "../base/steps.js";
 import { bisect } from "../linalg/roots.js";
 import { clamp } from "../linalg/vector.js";
-import type { RelaxedOutcome, SeparableForm } from "../model/form.js";
+import { isOneRow, type RelaxedOutcome, type SeparableForm } from "../model/form.js";
 import { type DualOptions, MARGIN, ON_WALL } from "./options.js";
 import { Poles, type RowPass, type RowSums, rowPassFor } from "./row-sums.js";
 
@@ -19,9 +19,8 @@ const PASSES = 100;
 const SAMPLE = 4096;
 const SAMPLE_MET = 1e-4;
 
-export function suitsOneRow({ rows, box, functions }: SeparableForm): boolean {
-  const smooth = functions.every((f) => !f.polyhedral && f.kinks.length === 0);
-  return rows.length === 1 && rows[0].index === null && box === null && smooth;
+export function suitsOneRow(form: SeparableForm): boolean {
+  return isOneRow(form) && form.functions.every((f) => !f.polyhedral && f.kinks.length === 0);
 }
 
 /** Undefined where the optimum is not a root or a hard case, as when there is none. */
@@ -34,8 +33,10 @@ export function* maximizeOneRow(form: SeparableForm, options: DualOptions): Step
     for (let k = 0; k < PASSES && search.advance(stride, SAMPLE_MET) === "moved"; k++) yield;
     search.reopen();
   }
+  // The last digits cost a large problem a whole pass, so it goes without those that the tolerance cannot see.
+  const met = stride > 4 ? clamp(1e-3 * options.tolerance, MET, NEARLY_MET) : MET;
   for (let iterations = 1; iterations <= PASSES; iterations++) {
-    const state = search.advance(1, MET);
+    const state = search.advance(1, met);
     const { x } = search;
     const v = Float64Array.of(search.origin + search.offset);
     if (state === "met") return { status: "solved", iterations, x, v, levels: new Map() };

@@ -6,6 +6,8 @@ export interface DualOptions {
   readonly budget: Budget;
   /** The solution of a problem with the same rows and variables, such as the parent of a node. */
   readonly start?: RelaxedPoint | undefined;
+  /** How many blocks at the end are squares of constant weight, which answer any prices without springs. */
+  readonly loose?: number;
   /** The method may stop once q(v) reaches this. */
   readonly cutoff?: number | undefined;
   /** It may also stop once its own gap is below what this returns for its value. */

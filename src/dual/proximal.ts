@@ -54,7 +54,7 @@ class Rounds {
     form: SeparableForm,
     private readonly options: DualOptions,
   ) {
-    this.dual = new SmoothedDual(form, options.start);
+    this.dual = new SmoothedDual(form, options.start, options.loose ?? 0);
     this.judge = new Judge(form, this.dual);
     this.softness = options.start ? WARM : COLD;
   }

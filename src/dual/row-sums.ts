@@ -78,12 +78,30 @@ export class Poles implements Range {
   upperBlock = -1;
 
   /** The interval is empty if some variable has no function. */
-  constructor({ size, functions, functionOf, objective, rows }: SeparableForm) {
+  constructor(form: SeparableForm) {
+    const { functions, functionOf, objective, rows } = form;
+    if (functionOf.includes(LINEAR)) this.lower = Number.NaN;
+    else this.requireWeights(objective.nonlinear, rows[0].nonlinear);
+    const steep = functions.every((f) => f.left.slope === -Infinity && f.right.slope === Infinity);
+    if (this.lower < this.upper && !steep) this.requireSlopes(form);
+  }
+
+  /** u > 0. Few blocks move an end, and the others are passed over with the ends in registers. */
+  private requireWeights(beta0: Float64Array, beta: Float64Array): void {
+    let lower = -Infinity;
+    let upper = Infinity;
+    for (let j = 0; j < beta.length; j++) {
+      if (beta0[j] + lower * beta[j] > 0 && beta0[j] + upper * beta[j] > 0) continue;
+      this.require(j, beta0[j], beta[j]);
+      lower = this.lower;
+      upper = this.upper;
+    }
+  }
+
+  /** -a / u is a slope of f. */
+  private requireSlopes({ size, functions, functionOf, objective, rows }: SeparableForm): void {
     const { linear: alpha0, nonlinear: beta0 } = objective;
     const { linear: alpha, nonlinear: beta } = rows[0];
-    for (let j = 0; j < size; j++) this.require(j, functionOf[j] === LINEAR ? Number.NaN : beta0[j], beta[j]);
-    if (!(this.lower < this.upper) || functions.every((f) => f.left.slope === -Infinity && f.right.slope === Infinity))
-      return;
     for (let j = 0; j < size; j++) {
       const { left, right } = functions[functionOf[j]];
       if (left.slope > -Infinity) this.require(j, -alpha0[j] - beta0[j] * left.slope, -alpha[j] - beta[j] * left.slope);

@@ -45,10 +45,11 @@ export class SmoothedDual {
   constructor(
     private readonly form: SeparableForm,
     start: RelaxedPoint | undefined,
+    private readonly loose: number,
   ) {
     this.columns = new Columns(form);
     const { size, rows } = this.columns;
-    this.hulls = new Hulls(form, this.columns);
+    this.hulls = new Hulls(form);
     this.springs = new Springs(this.hulls);
     this.v = start ? start.v.slice() : new Float64Array(rows);
     this.residual = new Float64Array(rows);
@@ -87,7 +88,10 @@ export class SmoothedDual {
         ? Math.max(Math.abs(y), height < Infinity ? Math.min(height, 1e4 * Math.max(1, Math.abs(y))) : guess)
         : 0;
     }
-    for (const [j, y] of start?.levels ?? []) if (y > point.y[j]) point.y[j] = Math.min(y, hulls.cap(j, point.x[j]));
+    for (const [j, y] of start?.levels ?? []) {
+      const cap = hulls.cap(j, point.x[j]);
+      if (y > point.y[j]) point.y[j] = cap < y ? cap : y;
+    }
     this.columns.evaluate(point, residual, this.rowTerms);
     for (let l = 0, j = form.size; l < residual.length; l++, j++) {
       point.x[j] = clamp(residual[l], hulls.lower[j], hulls.upper[j]);
@@ -125,7 +129,8 @@ export class SmoothedDual {
         perX = Math.max(perX, Math.abs(alpha[k]) * perUnit[row[k]]);
         perY = Math.max(perY, Math.abs(beta[k]) * perUnit[row[k]]);
       }
-      const energy = softness * this.unit * (j < this.form.size ? 1 : ROW_SOFTNESS);
+      const share = j >= this.form.size ? ROW_SOFTNESS : j < this.form.size - this.loose ? 1 : 0;
+      const energy = softness * this.unit * share;
       springs.retune(j, energy * perX * perX, energy * perY * perY);
     }
     this.reprice();

@@ -92,6 +92,11 @@ export function functionAt(form: SeparableForm, variable: number): ConvexFunctio
   return position === LINEAR ? undefined : form.functions[position];
 }
 
+/** The shape of the largest problems, for which passes are fused: one dense row, and neither bounds nor blocks. */
+export function isOneRow({ rows, box, blocks }: SeparableForm): boolean {
+  return rows.length === 1 && rows[0].index === null && box === null && blocks.length === 0;
+}
+
 export function boundsOf({ box }: Pick<SeparableForm, "box">, variable: number): Range {
   return box ? { lower: box.lower[variable], upper: box.upper[variable] } : WHOLE_LINE;
 }

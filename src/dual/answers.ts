@@ -1,0 +1,77 @@
+import type { SeparableForm } from "../model/form.js";
+import { minimizer, type Prices, pricesAt } from "./bound.js";
+import { Hulls } from "./hulls.js";
+
+/** Margins are sorted into classes by their binary exponent, down to this one. */
+const CLASSES = 64;
+
+/** The minimizer of each block's term of q, how it moves with v, and how far v is from where it jumps or runs off. */
+export class Answers {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  /** The derivative of (x, y) by the prices (a, u) is -give (1, slope)(1, slope)'. */
+  readonly give: Float64Array;
+  readonly slope: Float64Array;
+  /** The change of the prices, relative to their terms, that the answer can follow. Zero if there is no answer. */
+  readonly margin: Float64Array;
+  private readonly hulls: Hulls;
+
+  constructor(private readonly form: SeparableForm) {
+    [this.x, this.y, this.give, this.slope, this.margin] = [0, 1, 2, 3, 4].map(() => new Float64Array(form.size));
+    this.hulls = new Hulls(form);
+  }
+
+  respond(v: Float64Array): void {
+    const { x, y, give, slope, margin, hulls } = this;
+    const prices = pricesAt(this.form, v);
+    const { a, u } = prices;
+    for (let j = 0; j < x.length; j++) {
+      const f = hulls.functionAt(j);
+      const t = minimizer(f, a[j], u[j], hulls.lower[j], hulls.upper[j]);
+      const inside = t > hulls.lower[j] && t < hulls.upper[j];
+      const curvature = f && inside && !f.kinks.includes(t) ? u[j] * f.secondDerivative(t) : Infinity;
+      x[j] = t;
+      y[j] = f ? f.value(t) : 0;
+      give[j] = 1 / curvature;
+      slope[j] = give[j] > 0 ? -a[j] / u[j] : 0;
+      margin[j] = Number.isFinite(t + y[j] + give[j]) ? this.marginOf(prices, j, inside) : 0;
+    }
+  }
+
+  private marginOf(prices: Prices, j: number, inside: boolean): number {
+    const { hulls } = this;
+    const f = hulls.functionAt(j);
+    if (hulls.lower[j] === hulls.upper[j]) return 1;
+    if (!f) return distanceToTie(prices, j, 0);
+    const toAsymptote = Math.min(distanceToTie(prices, j, f.left.slope), distanceToTie(prices, j, f.right.slope));
+    const toWall = Math.min(prices.u[j] / prices.uSize[j] || 0, toAsymptote);
+    const toOtherEnd = inside || Number.isNaN(hulls.capSlope[j]) ? 0 : distanceToTie(prices, j, hulls.capSlope[j]);
+    return Math.max(toWall, toOtherEnd);
+  }
+
+  /** The blocks without a margin, and up to `count` more with the least. */
+  mostDoubtful(count: number): number[] {
+    const { margin } = this;
+    const inClass = new Int32Array(CLASSES);
+    for (let j = 0; j < margin.length; j++) if (margin[j] > 0) inClass[classOf(margin[j])]++;
+    let last = CLASSES - 1;
+    let room = count;
+    while (last > 0 && inClass[last] < room) room -= inClass[last--];
+    const [below, above] = [2 ** -(last + 1), 2 ** -last];
+    const chosen: number[] = [];
+    const contenders: number[] = [];
+    for (let j = 0; j < margin.length; j++) if (margin[j] <= above) (margin[j] <= below ? chosen : contenders).push(j);
+    const cut = Float64Array.from(contenders, (j) => margin[j]).sort()[room] ?? Infinity;
+    return [...chosen, ...contenders.filter((j) => margin[j] < cut)];
+  }
+}
+
+/** How far a x + u y is from being constant along a line of some slope, relative to its terms. At most 1. */
+function distanceToTie({ a, u, aSize, uSize }: Prices, j: number, slope: number): number {
+  const distance = Math.abs(a[j] + u[j] * slope) / (aSize[j] + uSize[j] * Math.abs(slope));
+  return distance < 1 ? distance : 1;
+}
+
+function classOf(margin: number): number {
+  return margin < 2 ** -30 ? CLASSES - 1 : 31 - Math.clz32(1 / margin);
+}
