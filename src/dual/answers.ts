@@ -69,7 +69,7 @@ export class Answers {
 /** How far a x + u y is from being constant along a line of some slope, relative to its terms. At most 1. */
 function distanceToTie({ a, u, aSize, uSize }: Prices, j: number, slope: number): number {
   const distance = Math.abs(a[j] + u[j] * slope) / (aSize[j] + uSize[j] * Math.abs(slope));
-  return distance < 1 ? distance : 1;
+  return Number.isNaN(distance) ? 1 : distance;
 }
 
 function classOf(margin: number): number {

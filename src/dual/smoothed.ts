@@ -90,7 +90,7 @@ export class SmoothedDual {
     }
     for (const [j, y] of start?.levels ?? []) {
       const cap = hulls.cap(j, point.x[j]);
-      if (y > point.y[j]) point.y[j] = cap < y ? cap : y;
+      if (y > point.y[j]) point.y[j] = Number.isNaN(cap) ? y : Math.min(y, cap);
     }
     this.columns.evaluate(point, residual, this.rowTerms);
     for (let l = 0, j = form.size; l < residual.length; l++, j++) {

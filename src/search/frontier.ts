@@ -1,4 +1,5 @@
 import { type Box, copyBox, type RelaxedPoint } from "../model/form.js";
+import type { Split } from "./branching.js";
 
 /** A part of the problem that is still to be searched. */
 export interface Node {
@@ -12,7 +13,7 @@ export interface Node {
 
 /** A waiting node keeps only the intervals in which it differs from the root: variable, lower, upper, and so on. */
 interface Stored extends Omit<Node, "box"> {
-  readonly changes: readonly number[];
+  readonly changes: Float64Array;
   readonly bytes: number;
 }
 
@@ -25,7 +26,11 @@ export class Frontier {
   private readonly heap: Stored[] = [];
   private bytes = 0;
 
-  constructor(private readonly root: Box) {}
+  private readonly scratch: Float64Array;
+
+  constructor(private readonly root: Box) {
+    this.scratch = new Float64Array(3 * root.lower.length);
+  }
 
   /** Infinity when no node is left. */
   get leastBound(): number {
@@ -37,19 +42,26 @@ export class Frontier {
   }
 
   push({ box, bound, depth, start: given }: Node): void {
-    const { heap, root } = this;
-    const changes: number[] = [];
-    for (let j = 0; j < box.lower.length; j++) {
-      if (box.lower[j] !== root.lower[j] || box.upper[j] !== root.upper[j]) changes.push(j, box.lower[j], box.upper[j]);
-    }
+    const { heap } = this;
+    const changes = this.changesIn(box);
     const start = this.bytes < BYTES.frugal ? given : undefined;
-    const bytes = BYTES_OF_A_NODE + 8 * changes.length + (start ? start.x.byteLength + start.v.byteLength : 0);
+    const bytes = BYTES_OF_A_NODE + changes.byteLength + (start ? start.x.byteLength + start.v.byteLength : 0);
     const node = { bound, depth, start, changes, bytes };
     this.bytes += bytes;
     let slot = heap.length;
     for (; slot > 0 && precedes(node, heap[(slot - 1) >> 1]); slot = (slot - 1) >> 1)
       heap[slot] = heap[(slot - 1) >> 1];
     heap[slot] = node;
+  }
+
+  /** Adds the two parts of a node. */
+  divide(node: Node, { variable, at }: Split): void {
+    for (const ends of [node.box.lower, node.box.upper]) {
+      const end = ends[variable];
+      ends[variable] = at;
+      this.push({ ...node, depth: node.depth + 1 });
+      ends[variable] = end;
+    }
   }
 
   pop(): Node {
@@ -62,6 +74,18 @@ export class Frontier {
       box.upper[changes[k]] = changes[k + 2];
     }
     return { ...node, box };
+  }
+
+  private changesIn({ lower, upper }: Box): Float64Array {
+    const { root, scratch } = this;
+    let count = 0;
+    for (let j = 0; j < lower.length; j++) {
+      if (lower[j] === root.lower[j] && upper[j] === root.upper[j]) continue;
+      scratch[count++] = j;
+      scratch[count++] = lower[j];
+      scratch[count++] = upper[j];
+    }
+    return scratch.slice(0, count);
   }
 
   private removeFirst(): void {

@@ -8,10 +8,11 @@ import { type Context, methodsFor } from "../relax/context.js";
 import { tighten } from "../relax/tighten.js";
 import { concaveLevels } from "../theorems/convexity.js";
 import { type Bounded, Bounder } from "./bounding.js";
-import { Brancher, lacksSecant, type Split } from "./branching.js";
+import { Brancher, lacksSecant } from "./branching.js";
 import { Frontier, type Node } from "./frontier.js";
 import { cutoffRow, formOn, lagrangianRow } from "./node-form.js";
 import { probe } from "./probing.js";
+import { type Patterns, patternsOf } from "./wells.js";
 
 /** Local searches from scattered points before the first split, on problems small enough for them to be cheap. */
 const EXPLORATION = { starts: 4, largestSize: 500 };
@@ -24,6 +25,9 @@ const ROUGH = 0.01;
 
 /** After this many nodes in a row about which the backend said nothing verifiable, it is not asked again. */
 const PATIENCE = 25;
+
+/** A node takes about as long as this many steps through the patterns, for each variable. */
+const PATTERN_STEPS = 200;
 
 const REPORT_MILLISECONDS = 100;
 
@@ -51,6 +55,8 @@ class Search {
   private readonly splittable: readonly number[];
   private readonly root: Box;
   private readonly frontier: Frontier;
+  /** A second cover of the root, by patterns, with the open nodes among them. The two covers take turns. */
+  private rival: { readonly patterns: Patterns; readonly frontier: Frontier } | undefined;
   private nodes = 0;
   private unanswered = 0;
   private nextLocalSearch = 0;
@@ -77,20 +83,42 @@ class Search {
     const { evidence } = this.recovery;
     const root = yield* this.solveRoot();
     if (!this.context.branch) return { nodes: 0, reason: "the search is turned off" };
-    if (root) this.frontier.push(root);
-    for (;;) {
-      evidence.offerBound(Math.min(this.frontier.leastBound, this.retired));
+    if (root) this.plant(root);
+    for (let turn = 0; ; turn++) {
+      evidence.offerBound(Math.min(this.leastBound, this.retired));
       const reason = this.reasonToStop();
       if (reason || evidence.isSettled) return { nodes: this.nodes, reason: reason ?? "" };
-      yield* this.visit(this.frontier.pop());
+      if (this.rival && turn % 2 === 1) yield* this.advanceRival(this.rival);
+      else yield* this.visit(this.frontier);
       this.report();
       yield;
     }
   }
 
+  private plant(root: Node): void {
+    const { form, products } = this.recovery.formulation;
+    const patterns = root.start && products.length === 0 ? patternsOf(form, root.box, root.start) : undefined;
+    this.rival = patterns && { patterns, frontier: new Frontier(this.root) };
+    this.frontier.push(root);
+  }
+
+  private get leastBound(): number {
+    const { rival, frontier } = this;
+    return Math.max(frontier.leastBound, rival ? Math.min(rival.patterns.bound, rival.frontier.leastBound) : -Infinity);
+  }
+
+  private *advanceRival({ patterns, frontier }: NonNullable<Search["rival"]>): Steps<void> {
+    if (frontier.isFull) this.rival = undefined;
+    else if (frontier.leastBound < Math.min(patterns.reach, this.recovery.evidence.cutoff)) yield* this.visit(frontier);
+    else {
+      const node = patterns.next(PATTERN_STEPS * this.root.lower.length);
+      if (node) frontier.push(node);
+    }
+  }
+
   private reasonToStop(): string | undefined {
     const { frontier, context, obstacle } = this;
-    if (frontier.leastBound >= Math.min(this.recovery.evidence.cutoff, Infinity) || this.retired === -Infinity) {
+    if (this.leastBound >= this.recovery.evidence.cutoff || this.retired === -Infinity) {
       return obstacle ?? "no feasible point was found that meets the bound";
     }
     if (this.unanswered >= PATIENCE) return "the backend's answers on the nodes could not be verified";
@@ -118,8 +146,9 @@ class Search {
     }
   }
 
-  private *visit(node: Node): Steps<void> {
+  private *visit(frontier: Frontier): Steps<void> {
     const { recovery, brancher } = this;
+    const node = frontier.pop();
     const { box } = node;
     this.nodes++;
     const open = this.splittable
@@ -130,12 +159,12 @@ class Search {
     if (bound >= recovery.evidence.cutoff) return this.retire(bound);
     const form = formOn(recovery.formulation, box);
     const split = point && brancher.atSolution(form, box, point, recovery.best?.x);
-    if (split) return this.divide({ ...node, bound, start: point }, split);
+    if (split) return frontier.divide({ ...node, bound, start: point }, split);
     if (point) bound = Math.max(bound, yield* this.sharpen(form, box, point));
     if (bound >= recovery.evidence.cutoff) return this.retire(bound);
     const unheld = this.splittable.filter((j) => lacksSecant(form, box, j));
     const blind = brancher.widest(box, bound === -Infinity && unheld.length > 0 ? unheld : this.splittable);
-    if (blind) return this.divide({ ...node, bound, start: point }, blind);
+    if (blind) return frontier.divide({ ...node, bound, start: point }, blind);
     this.retire(bound);
     this.obstacle =
       unheld.length > 0
@@ -209,15 +238,6 @@ class Search {
 
   private retire(bound: number): void {
     this.retired = Math.min(this.retired, bound);
-  }
-
-  private divide(node: Node, { variable, at }: Split): void {
-    for (const ends of [node.box.lower, node.box.upper]) {
-      const end = ends[variable];
-      ends[variable] = at;
-      this.frontier.push({ ...node, depth: node.depth + 1 });
-      ends[variable] = end;
-    }
   }
 
   private report(): void {
