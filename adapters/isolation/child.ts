@@ -31,4 +31,6 @@ async function answer({ program, settings, wantsIterations }: Request): Promise<
 }
 
 new Worker(new URL("./watchdog.js", import.meta.url)).unref();
+// A terminal sends Ctrl-C to the child too, but it is for the parent to say whether the solve ends.
+process.on("SIGINT", () => undefined);
 process.on("message", answer);

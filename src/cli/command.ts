@@ -54,11 +54,8 @@ export function invocationOf(command: Command, args: readonly string[]): Invocat
     if (token.kind === "positional") files.push(token.value);
     if (token.kind !== "option") continue;
     const flag = known.find(([name]) => name === token.name)?.[1];
-    if (!flag)
-      throw new InputError(
-        token.rawName,
-        `unknown flag; the flags are ${known.map(([name]) => `--${name}`).join(", ")}`,
-      );
+    // The parser would take "-json" for four flags, and blame "-j".
+    if (!flag) throw unknownFlag(args[token.index].split("=")[0], command);
     // In "--baseline --json" the value was forgotten; it is not a file called "--json".
     const value = !token.inlineValue && token.value?.startsWith("--") ? undefined : token.value;
     if (flag.value ? !value : value !== undefined)
@@ -70,6 +67,13 @@ export function invocationOf(command: Command, args: readonly string[]): Invocat
   if (files.length > 1 && !command.manyFiles)
     throw new InputError(files[1], "is one file too many; this command takes one");
   return { files, flags };
+}
+
+function unknownFlag(typed: string, { flags }: Command): InputError {
+  const names = Object.keys(flags).map((name) => `--${name}`);
+  const letters = (flag: string) => flag.toLowerCase().replace(/[^a-z]/g, "");
+  const meant = names.find((name) => letters(name) === letters(typed));
+  return new InputError(typed, `unknown flag; ${meant ? `write ${meant}` : `the flags are ${names.join(", ")}`}`);
 }
 
 export function textOf({ flags }: Invocation, name: string): string | undefined {

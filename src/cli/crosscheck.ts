@@ -22,14 +22,14 @@ import {
   textOf,
 } from "./command.js";
 import { accessing, inFile, modelFilesIn, replaceFile, withModel } from "./files.js";
-import { complain, figure, interruptible, print, table } from "./terminal.js";
+import { complain, figure, interruptible, print, table, withLiveLine } from "./terminal.js";
 
 export const crossCheckCommand: Command = {
   usage: "hcx crosscheck FILE_OR_FOLDER... [flags]",
   summary: "Solve models with every backend in both forms, and compare the answers.",
   manyFiles: true,
   flags: {
-    backend: { value: "B", help: "only this backend, or the path of a module that exports yours; may be repeated" },
+    backend: { value: "B,...", help: "only these backends: names, or paths of modules that export yours" },
     form: { value: "F", help: "only this form: primal or dual" },
     baseline: { value: "FILE", help: "report regressions against this file; record it if it does not exist" },
     record: { help: "write these answers into the baseline" },
@@ -71,7 +71,7 @@ function baselineFileOf(invocation: Invocation): { path: string; text?: string; 
     return undefined;
   }
   if (!existsSync(path)) {
-    accessing(dirname(path), () => accessSync(dirname(path), constants.W_OK));
+    accessing(dirname(path), () => accessSync(dirname(path) + sep, constants.W_OK));
     return { path, records: true };
   }
   const text = accessing(path, () => readFileSync(path, "utf8"));
@@ -94,7 +94,12 @@ async function checkFiles(invocation: Invocation, options: CrossCheckOptions, ba
   for (const [name, file] of files) {
     if (options.signal?.aborted) break;
     try {
-      const check = await withModel(file, format, (problem) => crossCheck(problem, { ...options, name }));
+      const check = await withModel(file, format, (problem) =>
+        withLiveLine(
+          () => `checking ${file} (${checks.length + errors.length + 1} of ${files.size})`,
+          () => crossCheck(problem, { ...options, name }),
+        ),
+      );
       checks.push(check);
       if (!invocation.flags.has("json")) print(tableOf(file, check));
     } catch (error) {

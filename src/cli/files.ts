@@ -29,6 +29,8 @@ export async function withModel<T>(
   format: ParseOptions["format"],
   use: (problem: Problem) => T | Promise<T>,
 ): Promise<T> {
+  if (!format && /\.cbf$/i.test(path))
+    throw new InputError(path, "CBF is written for other solvers, and is not read; give the model itself");
   const bytes = await bytesOf(path);
   try {
     return await use(parseModel(bytes, { format: format ?? formatOf(path) }));

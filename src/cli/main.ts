@@ -41,23 +41,32 @@ function helpFor({ usage, summary, flags }: Command): string[] {
   return [usage, summary, "", ...table(rows, "  "), "", ...NOTES];
 }
 
-async function main([name, ...args]: readonly string[]): Promise<number> {
-  const asksForHelp = (word: string | undefined) => word === "--help" || word === "-h";
-  const command = COMMANDS.get(name === "help" ? args[0] : name);
-  if (name === "--version") {
-    print([
-      JSON.parse(readFileSync(createRequire(import.meta.url).resolve("hidden-convexity/package.json"), "utf8")).version,
-    ]);
-  } else if (name === "help" || asksForHelp(name) || (command && args.some(asksForHelp))) {
-    print(command ? helpFor(command) : overview());
-  } else if (command) return command.run(invocationOf(command, args));
-  else throw new HcxError(withoutCommand(name));
+function version(): string {
+  return JSON.parse(readFileSync(createRequire(import.meta.url).resolve("hidden-convexity/package.json"), "utf8"))
+    .version;
+}
+
+async function main([first, ...args]: readonly string[]): Promise<number> {
+  const asksForHelp = (word: string) => word === "--help" || word === "-h";
+  if (["--version", "-v", "-V", "version"].includes(first)) print([version()]);
+  else if (first === "help" || asksForHelp(first)) print(args.length > 0 ? helpFor(commandNamed(args)) : overview());
+  else {
+    const command = commandNamed([first, ...args]);
+    if (!args.some(asksForHelp)) return command.run(invocationOf(command, args));
+    print(helpFor(command));
+  }
   return EXIT.proved;
 }
 
-function withoutCommand(word: string | undefined): string {
-  if (word && existsSync(word)) return `the command is missing; try hcx solve ${word}`;
-  return `${word ? `there is no command "${word}"` : "the command is missing"}\n\n${overview().join("\n")}`;
+function commandNamed([word, ...rest]: readonly string[]): Command {
+  const command = COMMANDS.get(word);
+  if (command) return command;
+  const later = rest.find((other) => COMMANDS.has(other));
+  if (later) throw new HcxError(`the command comes first; the usage is ${COMMANDS.get(later)?.usage}`);
+  if (word && existsSync(word)) throw new HcxError(`the command is missing; try hcx solve ${word}`);
+  throw new HcxError(
+    `${word ? `there is no command "${word}"` : "the command is missing"}\n\n${overview().join("\n")}`,
+  );
 }
 
 // A reader that has seen enough, such as `head`, closes the pipe. The work goes on, so that the exit code is true.
@@ -76,3 +85,7 @@ try {
   complain(error.message);
   process.exitCode = EXIT.badInput;
 }
+
+// A user's backend may leave a timer or a worker behind, which would keep the process alive for good.
+await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
+setTimeout(() => process.exit()).unref();

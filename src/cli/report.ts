@@ -1,5 +1,6 @@
 import type { Rule } from "../robust/features.js";
 import type { Policy } from "../robust/policy.js";
+import type { Progress } from "../solve/options.js";
 import type { Result } from "../solve/result.js";
 import type { Guarantee } from "../theorems/guarantee.js";
 import { figure, table } from "./terminal.js";
@@ -24,6 +25,11 @@ const EXPLANATIONS: Record<Guarantee, string> = {
   "Proposition 2.2": "B + vD is semidefinite for the multiplier v of the quadratic row",
   "Theorem 3.1": "the rows of the uncertainty set are termwise parallel",
 };
+
+export function progressOf({ phase, objective, bound, nodes, iterations }: Progress): string {
+  const work = phase === "search" ? `${nodes} nodes` : `${iterations} iterations`;
+  return `${phase}  best ${figure(objective)}  bound ${figure(bound)}  ${work}`;
+}
 
 /** @param names The variables, in the order of `x`. */
 export function reportOf(result: Result, names: readonly string[]): string[] {
@@ -50,7 +56,7 @@ export function reportOf(result: Result, names: readonly string[]): string[] {
 
 function pointOf(result: Result, names: readonly string[]): string[] {
   const { values, policy } = result;
-  if (!values) return [];
+  if (!values || names.length === 0) return [];
   const rules = new Map(Object.entries(policy?.rules ?? {}));
   const shown = (name: string) => rules.get(name)?.formula ?? figure(values[name]);
   if (result.status !== "unbounded") return ["", ...shortened(names.map((name) => [name, `= ${shown(name)}`]))];

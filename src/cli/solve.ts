@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.js";
 import { toJson } from "../base/json.js";
 import type { Problem } from "../model/problem.js";
 import { RULES, type Rule } from "../robust/features.js";
-import { FORMS, type SolveOptions } from "../solve/options.js";
+import { FORMS, type Progress, type SolveOptions } from "../solve/options.js";
 import type { Result } from "../solve/result.js";
 import { solve } from "../solve/solve.js";
 import { backendOf } from "./backend.js";
@@ -19,8 +19,8 @@ import {
   textOf,
 } from "./command.js";
 import { withModel } from "./files.js";
-import { comparisonOf, reportOf } from "./report.js";
-import { interruptible, print, withProgress } from "./terminal.js";
+import { comparisonOf, progressOf, reportOf } from "./report.js";
+import { interruptible, print, withLiveLine } from "./terminal.js";
 
 export const solveCommand: Command = {
   usage: "hcx solve FILE [flags]",
@@ -70,7 +70,14 @@ async function compareRules(problem: Problem, options: SolveOptions, json: boole
 }
 
 function solveShowing(problem: Problem, options: SolveOptions): Promise<Result> {
-  return withProgress((onProgress) => solve(problem, { ...options, onProgress }));
+  let latest: Progress | undefined;
+  const onProgress = (progress: Progress) => {
+    latest = progress;
+  };
+  return withLiveLine(
+    () => (latest ? progressOf(latest) : "solving"),
+    () => solve(problem, { ...options, onProgress }),
+  );
 }
 
 function exitCodeOf(results: readonly Result[]): number {

@@ -1,5 +1,3 @@
-import type { Progress } from "../solve/options.js";
-
 /** Names come from users' files, and must not drive the terminal. */
 function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, " ");
@@ -38,24 +36,24 @@ export async function interruptible<T>(task: (signal: AbortSignal) => Promise<T>
   }
 }
 
-/** A solve that is over sooner than this shows no progress. */
-const QUIET_SECONDS = 0.3;
+/** A task that is over before the first redraw shows nothing. */
+const REDRAW_MILLISECONDS = 250;
 
-/** Runs a task with a live line on standard error, if that is a terminal. */
-export async function withProgress<T>(
-  task: (onProgress: ((progress: Progress) => void) | undefined) => Promise<T>,
-): Promise<T> {
+/** Runs a task with a live line on standard error, if that is a terminal: the time so far, and then `state()`. */
+export async function withLiveLine<T>(state: () => string, task: () => Promise<T>): Promise<T> {
+  const { stderr } = process;
+  if (!stderr.isTTY) return task();
+  const started = performance.now();
   let shown = false;
-  const show = ({ phase, objective, bound, nodes, iterations, seconds }: Progress) => {
-    if (seconds < QUIET_SECONDS || !process.stderr.isTTY) return;
-    const work = phase === "search" ? `${nodes} nodes` : `${iterations} iterations`;
-    const line = `${seconds.toFixed(1)} s  ${phase}  best ${figure(objective)}  bound ${figure(bound)}  ${work}`;
-    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  const timer = setInterval(() => {
+    const line = harmless(`${((performance.now() - started) / 1000).toFixed(1)} s  ${state()}`);
+    stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
     shown = true;
-  };
+  }, REDRAW_MILLISECONDS);
   try {
-    return await task(show);
+    return await task();
   } finally {
-    if (shown) process.stderr.write("\r\x1b[K");
+    clearInterval(timer);
+    if (shown) stderr.write("\r\x1b[K");
   }
 }
