@@ -2,7 +2,19 @@ import { minimizer } from "../dual/bound.js";
 import { fn } from "../functions/catalogue.js";
 import type { ConvexFunction } from "../functions/types.js";
 import { productRange, type Range, WHOLE_LINE } from "../linalg/range.js";
-import { type Algebra, type Applied, type Atom, isEven, isSquare, type Power, Sum, type Variable } from "./algebra.js";
+import type { Model } from "../model/problem.js";
+import {
+  type Algebra,
+  type Applied,
+  type Atom,
+  baseOf,
+  isEven,
+  isSquare,
+  type Power,
+  Sum,
+  type Variable,
+} from "./algebra.js";
+import { describeSum } from "./describe.js";
 import { unsupported } from "./normalize.js";
 
 type PowerFamily = "absPower" | "power" | "negPower" | "positivePower";
@@ -18,7 +30,7 @@ export class ConvexParts {
   constructor(
     private readonly algebra: Algebra,
     private readonly stated: ReadonlyMap<Variable, Range>,
-    private readonly source: string | undefined,
+    private readonly model: Pick<Model, "source" | "variables">,
   ) {}
 
   resolve(sum: Sum): Sum {
@@ -69,8 +81,9 @@ export class ConvexParts {
     if (odd && p > 0)
       return sign ? part("absPower", 1, sign) : part("positivePower", 1, 1).add(part("positivePower", -1, -1));
     if (sign === 0) {
-      const fault = "the denominator here may have either sign: bound it on one side of zero, as in x >= 0";
-      throw unsupported(fault, this.source, power.at);
+      const base = describeSum(baseOf(power), this.model.variables);
+      const fault = `the denominator ${base} may have either sign: bound it on one side of zero, as in ${base} >= 0`;
+      throw unsupported(fault, this.model.source, power.at);
     }
     return p > 0 && p < 1 ? part("negPower", sign, -1) : part("power", sign, odd ? sign : 1);
   }

@@ -40,7 +40,7 @@ class Lowering {
 
   constructor(private readonly statement: Statement) {
     const { algebra, problem } = statement;
-    this.parts = new ConvexParts(algebra, statedRanges(statement), problem.source);
+    this.parts = new ConvexParts(algebra, statedRanges(statement), problem);
     this.crossTerms = new CrossTerms(algebra, (variable) => this.parts.rangeOf(variable));
   }
 

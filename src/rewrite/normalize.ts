@@ -5,7 +5,7 @@ import { maximum } from "../functions/max.js";
 import type { BlockFunction, ConvexFunction, VectorFunction } from "../functions/types.js";
 import type { Expression, FunctionName } from "../model/expression.js";
 import { formatExpression } from "../model/print.js";
-import { Algebra, Sum, sumOf, type Variable } from "./algebra.js";
+import { Algebra, baseOf, isEven, Sum, sumOf, type Variable } from "./algebra.js";
 import { exponential, multiply, norm, raise, raiseMagnitude } from "./powers.js";
 
 const SUPPORTED =
@@ -33,7 +33,10 @@ export class Normalizer {
   }
 
   normalize(e: Expression): Sum {
-    const sum = this.addTo(new Sum(), e, 1);
+    return this.finite(e, this.addTo(new Sum(), e, 1));
+  }
+
+  private finite(e: Expression, sum: Sum): Sum {
     if (Number.isFinite(sum.constant) && [...sum.terms.values()].every(Number.isFinite)) return sum;
     throw this.refuse(e, "is undefined, or has a coefficient too large to represent");
   }
@@ -47,18 +50,25 @@ export class Normalizer {
       case "sum":
         for (let k = 0; k < e.terms.length; k++) this.addTo(sum, e.terms[k], weight * e.weights[k]);
         return sum;
+      default:
+        return sum.add(this.finite(e, this.nonlinear(e)), weight);
+    }
+  }
+
+  private nonlinear(e: Exclude<Expression, { kind: "constant" | "variable" | "sum" }>): Sum {
+    switch (e.kind) {
       case "product":
-        return sum.add(multiply(this.algebra, this.normalize(e.left), this.normalize(e.right)), weight);
+        return multiply(this.algebra, this.normalize(e.left), this.normalize(e.right));
       case "quotient": {
         const reciprocal = raise(this.algebra, this.normalize(e.right), -1, e.at);
-        return sum.add(multiply(this.algebra, this.normalize(e.left), reciprocal), weight);
+        return multiply(this.algebra, this.normalize(e.left), reciprocal);
       }
       case "power":
-        return sum.add(this.power(e), weight);
+        return this.power(e);
       case "call":
-        return sum.add(call(this.algebra, e.name, this.normalizeAll(e.args), e.at), weight);
+        return call(this.algebra, e.name, this.normalizeAll(e.args), e.at);
       case "apply":
-        return sum.add(apply(this.algebra, e.function, this.normalizeAll(e.args)), weight);
+        return apply(this.algebra, e.function, this.normalizeAll(e.args));
     }
   }
 
@@ -132,6 +142,17 @@ function applyScalar(algebra: Algebra, f: ConvexFunction, t: Sum): Sum {
 }
 
 function logarithm(algebra: Algebra, t: Sum): Sum {
+  const [power, factor = 0] = t.single ?? [];
+  if (
+    power?.kind === "power" &&
+    t.constant === 0 &&
+    !isEven(power) &&
+    (factor > 0 || Number.isInteger(power.exponent))
+  ) {
+    // log(c s^p) = log |c| + p log(s sign c), on the same domain. An even power would allow both signs of s.
+    const ofBase = logarithm(algebra, baseOf(power).times(Math.sign(factor)));
+    return ofBase.times(power.exponent, Math.log(Math.abs(factor)));
+  }
   const exponents = [...t.terms].flatMap(([atom, weight]) =>
     atom.kind === "applied" && atom.function === fn.exp && weight > 0 ? [sumOf(atom).times(1, Math.log(weight))] : [],
   );

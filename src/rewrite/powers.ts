@@ -106,8 +106,10 @@ function raiseAtom(algebra: Algebra, base: Sum, exponent: number, at?: number): 
   }
   if (atom.kind !== "power") return undefined;
   const keepsSign = !isEven(atom);
-  if (keepsSign && Number.isInteger(atom.exponent) && !Number.isInteger(exponent)) return undefined;
-  return plainPower(algebra, argumentOf(atom), atom.exponent * exponent, !keepsSign, at).times(factor);
+  const product = atom.exponent * exponent;
+  // The root in (t^3)^(1/3) needs t >= 0, which a whole power would forget.
+  if (keepsSign && [atom.exponent, product].every(Number.isInteger) && !Number.isInteger(exponent)) return undefined;
+  return plainPower(algebra, argumentOf(atom), product, !keepsSign, at).times(factor);
 }
 
 function argumentOf({ variable, sign, shift }: Power): Argument {
