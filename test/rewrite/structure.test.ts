@@ -47,18 +47,21 @@ describe("against brute force in one variable", () => {
 
   const weights = fc.integer({ min: -6, max: 6 }).map((k) => k / 2);
   const textOf = (coefficients) => coefficients.map((c, k) => `(${c})*x^${k + 1}`).join(" + ");
-  const valueOf = (coefficients) => (x) => coefficients.reduceRight((sum, c) => (sum + c) * x, 0);
+  const polynomialOf = (coefficients) => (x) => coefficients.reduceRight((sum, c) => (sum + c) * x, 0);
 
   test("polynomials on an interval", () => {
     const ends = [fc.constantFrom(-2, -0.5, 0, 0.25), fc.constantFrom(0.5, 1, 2)];
     const agrees = (coefficients, lower, upper) =>
-      expectOptimum(`${textOf(coefficients)}; ${lower} <= x <= ${upper}`, leastOn(lower, upper, valueOf(coefficients)));
+      expectOptimum(
+        `${textOf(coefficients)}; ${lower} <= x <= ${upper}`,
+        leastOn(lower, upper, polynomialOf(coefficients)),
+      );
     fc.assert(fc.property(fc.array(weights, { minLength: 3, maxLength: 7 }), ...ends, agrees), { numRuns: 30 });
   });
 
   test("polynomials of even degree on the whole line", () => {
     const lower = fc.constantFrom(3, 5).chain((length) => fc.array(weights, { minLength: length, maxLength: length }));
-    const agrees = (coefficients) => expectOptimum(textOf(coefficients), leastOn(-5, 5, valueOf(coefficients)));
+    const agrees = (coefficients) => expectOptimum(textOf(coefficients), leastOn(-5, 5, polynomialOf(coefficients)));
     const monic = lower.map((coefficients) => [...coefficients, 1]);
     fc.assert(fc.property(monic, agrees), { numRuns: 20 });
   });
