@@ -1,34 +1,32 @@
 import type { Steps } from "../base/steps.js";
 import type { Affine } from "../conic/affine.js";
-import { type Incumbent, Tally } from "../recover/tally.js";
+import type { Incumbent, Tally } from "../recover/tally.js";
 import type { Pressure } from "./counterpart.js";
 import type { RobustModel } from "./model.js";
 import { decisionsAt, type Policy, policyOf } from "./policy.js";
 import type { Requirement } from "./system.js";
 import type { Adversary, WorstCase } from "./worst-case.js";
 
-/** No polish follows the backend here, so a sum that cancels is judged as if it kept this share of its terms. */
-const SMALLEST_SHARE = 0.1;
-
 /** A direction must keep each row to this fraction of the row's own terms along it. */
 const RECESSION = 1e-9;
 
 /** Checks policies against the worst case of every row, and keeps the best. */
 export class Audit {
-  readonly tally: Tally;
-  /** The unknowns behind the incumbent. */
-  best: { readonly x: Float64Array; readonly worst: readonly WorstCase[] } | undefined;
+  /** The best policy offered here. The tally may hold a better one, from the same model in other units. */
+  best: { readonly point: Incumbent; readonly x: Float64Array; readonly worst: readonly WorstCase[] } | undefined;
   /** The least magnitude on which each unknown is judged. */
   private readonly floor: Float64Array;
 
   constructor(
     private readonly model: RobustModel,
     private readonly adversary: Adversary,
-    tolerance: number,
+    readonly tally: Tally,
   ) {
-    this.tally = new Tally(tolerance, SMALLEST_SHARE);
     this.floor = new Float64Array(model.system.size);
     for (const { first, least, unit } of model.decisions.values()) this.floor[first] = least / unit;
+    // An objective without decisions, as in a question of feasibility, has no terms to be judged by.
+    const [{ base, slopes }] = model.system.requirements;
+    if ([base, ...slopes.values()].flatMap((e) => e.variables).length === 1) tally.leastSize = model.goalUnit;
   }
 
   /** Returns whether the policy is feasible. */
@@ -56,7 +54,7 @@ export class Audit {
       multipliers: () => this.multipliers(pressures),
     };
     tally.keep(point);
-    if (tally.incumbent === point) this.best = { x, worst };
+    if (tally.incumbent === point || !this.best) this.best = { point, x, worst };
     return true;
   }
 
@@ -78,9 +76,11 @@ export class Audit {
     }
   }
 
+  /** That of the incumbent, if it was offered here. */
   policy(): Policy | null {
-    const { nominal } = this.adversary;
-    return this.best && nominal ? policyOf(this.model, this.best.x, this.best.worst, nominal) : null;
+    const [{ best }, { nominal }] = [this, this.adversary];
+    const isIncumbent = best && best.point === this.tally.incumbent;
+    return isIncumbent && nominal ? policyOf(this.model, best.x, best.worst, nominal) : null;
   }
 
   private *worstCases(requirements: readonly Requirement[], x: Float64Array): Steps<WorstCase[]> {

@@ -4,17 +4,16 @@ import type { ExpressionProblem, RobustProblem } from "../model/problem.js";
 import { Normalizer } from "../rewrite/normalize.js";
 import { stateProblem } from "../rewrite/statement.js";
 import { bilinear, refusal } from "./bilinear.js";
+import { type DomainTest, domainTests } from "./domains.js";
 import { type Feature, featuresOf, type Rule } from "./features.js";
 import { type Reading, UncertaintySet } from "./set.js";
+import { decisionSizes, type ReadRow, type Size } from "./sizes.js";
 import { mapped, type Requirement, type System, unknown } from "./system.js";
 
 /** A decision is unit * (unknown[first] + the sum of unknown[first + 1 + i] * (features[i], centered and scaled)). */
-export interface Decision {
+export interface Decision extends Size {
   readonly name: string;
   readonly first: number;
-  readonly unit: number;
-  /** The smallest size that the data give it. A value of zero is judged on this scale. */
-  readonly least: number;
   readonly features: readonly Feature[];
 }
 
@@ -25,20 +24,21 @@ export interface Origin {
   readonly unit: number;
 }
 
-type ReadRow = ReadonlyMap<string | null, Reading>;
-
 /** A robust problem with its decision rules put in. The objective's requirement is first, and its unknown last. */
 export class RobustModel {
   readonly set: UncertaintySet;
   readonly decisions = new Map<string, Decision>();
+  readonly domainTests: readonly DomainTest[];
   readonly system: System;
   readonly origins: Origin[] = [];
   /** The objective, as one to minimize, is this times the goal. */
   readonly goalUnit: number;
 
+  /** @param units For the decisions whose sizes are known better than the data tell. */
   constructor(
     readonly problem: RobustProblem,
     readonly rule: Rule,
+    units: ReadonlyMap<string, number> = new Map(),
   ) {
     const { parameters, uncertainty, source } = problem;
     const normalizer = new Normalizer(parameters, source);
@@ -54,9 +54,11 @@ export class RobustModel {
       anonymous: false,
     };
     const statement = stateProblem(setProblem, normalizer);
+    const ownDomains = new Map(statement.algebra.domains);
     const written = [problem.objective, ...problem.constraints.map(({ body }) => body)].map((e) =>
       bilinear(problem, normalizer, e),
     );
+    this.domainTests = domainTests(statement, ownDomains);
     const curvedRule = rule === "separable" && problem.adjustable.some(({ sees }) => sees.length > 0);
     this.set = new UncertaintySet(
       statement,
@@ -67,9 +69,9 @@ export class RobustModel {
       (row): ReadRow => new Map([...row].map(([name, sum]) => [name, this.set.read(sum)])),
     );
     this.checkFixedRecourse([cost, ...rows]);
-    const goal = this.addDecisions(rows);
+    const goal = this.addDecisions(decisionSizes(problem.variables, cost, rows, problem.constraints), units);
     const loss = this.substitute(cost);
-    this.goalUnit = largestWeight(loss) || 1;
+    this.goalUnit = unitOf(loss);
     const direction = problem.sense === "maximize" ? -1 : 1;
     const requirements = [this.side(-1, loss, direction, unknown(goal, direction * this.goalUnit))];
     problem.constraints.forEach(({ lower, upper }, l) => {
@@ -96,36 +98,15 @@ export class RobustModel {
     }
   }
 
-  /** Sizes each decision by what it takes to fill its rows. Returns the number of unknowns. */
-  private addDecisions(rows: readonly ReadRow[]): number {
+  /** Returns the number of unknowns. */
+  private addDecisions(sizes: ReadonlyMap<string, Size>, units: ReadonlyMap<string, number>): number {
     const { problem, set, rule } = this;
-    const sizes = new Map(problem.variables.map((name): [string, number[]] => [name, []]));
-    const caps = new Map<string, number>();
-    rows.forEach((row, l) => {
-      const { constant: shift = 0, weights = new Map() } = row.get(null) ?? {};
-      const sides = [problem.constraints[l].lower, problem.constraints[l].upper].filter(Number.isFinite);
-      const size = maxNorm([...sides.map((side) => side - shift), ...weights.values()]);
-      for (const [name, coefficient] of row) {
-        const reach = size / maxNorm([coefficient.constant, ...coefficient.weights.values()]);
-        if (name === null || !(reach > 0 && reach < Infinity)) continue;
-        sizes.get(name)?.push(reach);
-        if (sides.length === 2 && row.size === 1) caps.set(name, reach);
-      }
-    });
-    const all = [...sizes.values()].flat();
     const features = featuresOf(set, problem.parameters, rule);
     const seen = new Map(problem.adjustable.map(({ variable, sees }) => [variable, new Set(sees)]));
     let first = 0;
-    for (const [name, own] of sizes) {
-      const sorted = (own.length > 0 ? own : all).sort((a, b) => a - b);
+    for (const [name, { unit, least }] of sizes) {
       const usable = features.filter(({ needs }) => needs.every((parameter) => seen.get(name)?.has(parameter)));
-      this.decisions.set(name, {
-        name,
-        first,
-        unit: Math.min(sorted[(sorted.length - 1) >> 1] ?? 1, caps.get(name) ?? Infinity),
-        least: sorted[0] ?? 1,
-        features: usable,
-      });
+      this.decisions.set(name, { name, first, unit: units.get(name) ?? unit, least, features: usable });
       first += 1 + usable.length;
     }
     return first;
@@ -153,7 +134,7 @@ export class RobustModel {
 
   private side(constraint: number, body: Requirement, sign: number, side: Affine): Requirement {
     const excess = { base: combine([body.base, side], [1, -1]), slopes: body.slopes };
-    const unit = largestWeight(excess) || maxNorm([excess.base, ...body.slopes.values()].map((e) => e.constant)) || 1;
+    const unit = unitOf(excess);
     this.origins.push({ constraint, sign, unit });
     return mapped(excess, (e) => scaled(e, -sign / unit));
   }
@@ -163,6 +144,8 @@ export function spreadOf({ weights }: Reading): number {
   return maxNorm([...weights.values()]);
 }
 
-function largestWeight({ base, slopes }: Requirement): number {
-  return maxNorm([base, ...slopes.values()].map((e) => maxNorm(e.weights)));
+/** The largest weight of an unknown, or failing that the largest constant. */
+function unitOf({ base, slopes }: Requirement): number {
+  const parts = [base, ...slopes.values()];
+  return maxNorm(parts.map((e) => maxNorm(e.weights))) || maxNorm(parts.map((e) => e.constant)) || 1;
 }

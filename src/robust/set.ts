@@ -11,6 +11,7 @@ import { separate } from "../rewrite/separate.js";
 import type { Statement } from "../rewrite/statement.js";
 import { isConvexForm } from "../theorems/convexity.js";
 import { exactnessCheck } from "./exactness.js";
+import { withPinnedVariables } from "./pinned.js";
 import { separableSpelling } from "./spellings.js";
 
 /**
@@ -33,6 +34,8 @@ export class UncertaintySet {
   readonly form: SeparableForm;
   readonly scales: Scales;
   readonly convex: boolean;
+  /** A box that holds the set. */
+  readonly implied: Box;
   /** The value of each coordinate is origin + unit * coordinate. */
   readonly origin: Float64Array;
   readonly unit: Float64Array;
@@ -56,9 +59,10 @@ export class UncertaintySet {
       if (sum) this.termRows.set(sum, { terms: row, constant: 0 - row.upper });
       return sum ? { ...row, ...WHOLE_LINE } : row;
     });
-    const stated = { ...separated, form: { ...separated.form, rows } };
+    const stated = { ...separated, form: withPinnedVariables({ ...separated.form, rows }) };
     const implied = domainBox(stated.form);
     if (!tighten(stated.form, rows, implied)) throw emptySet();
+    this.implied = implied;
     this.convex = isConvexForm(stated.form);
     // Implied bounds bring secants, which tighten the relaxation but enlarge the counterpart.
     const exact = (this.convex && !curvedRule && curved.length === 0) || exactnessCheck(stated).verdict === "holds";

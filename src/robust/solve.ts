@@ -2,8 +2,10 @@ import { UnsupportedError } from "../base/errors.js";
 import { interruption, type Steps } from "../base/steps.js";
 import type { ConeSolution } from "../conic/backend.js";
 import { isLinear } from "../conic/program.js";
+import { maxNorm } from "../linalg/vector.js";
 import type { RobustProblem } from "../model/problem.js";
 import type { Outcome } from "../pipeline/optimize.js";
+import { Tally } from "../recover/tally.js";
 import type { Context } from "../relax/context.js";
 import type { Engine } from "../relax/methods.js";
 import type { Guarantee } from "../theorems/guarantee.js";
@@ -16,11 +18,17 @@ import { lowerBound } from "./lower-bound.js";
 import { RobustModel } from "./model.js";
 import type { Policy } from "./policy.js";
 import { Regions } from "./regions.js";
-import { elastic, recession, type System } from "./system.js";
+import { elastic, inScenario, recession, type System } from "./system.js";
 import { Adversary } from "./worst-case.js";
 
 /** Backends aim this much below the tolerance: no polish follows them here, and the errors of many cones add up. */
 const PRECISE_MARGIN = 1e-3;
+
+/** For the same reason, a sum that cancels is judged as if it kept this share of its terms. */
+const SMALLEST_SHARE = 0.1;
+
+/** If an answer does not certify, and some decision is off its unit by this factor, the model is scaled anew. */
+const RESCALING = { factor: 100, rounds: 3 };
 
 export interface RobustOutcome extends Outcome {
   readonly policy: Policy | null;
@@ -31,25 +39,44 @@ export function* solveRobust(problem: RobustProblem, rule: Rule, context: Contex
   if (context.tuned === "only") {
     throw new UnsupportedError('a robust model needs a conic backend, which "dual" is not; use "auto" or "barrier"');
   }
-  const model = new RobustModel(problem, rule);
+  const tally = new Tally(context.tolerance, SMALLEST_SHARE);
+  let model = new RobustModel(problem, rule);
   const adversary = new Adversary(new Regions(model.set), context);
+  yield* adversary.checkDomains(model.domainTests);
   yield* adversary.findNominal();
-  const system = yield* adversary.withKnownScenarios(model.system);
-  const counterpart = counterpartOf(system, adversary.regions);
-  const built = performance.now();
-  const run = new RobustRun(model, system, adversary, context);
-  const reason = adversary.nominal
-    ? yield* run.solve(counterpart)
-    : "no scenario could be found in the uncertainty set";
-  const { tally } = run.audit;
-  return {
-    evidence: tally,
-    guarantee: tally.verdict === "optimal" ? guaranteeOf(model, adversary.regions) : null,
-    reason: tally.isSettled ? null : (interruption(context.budget) ?? reason),
-    nodes: 0,
-    policy: run.audit.policy(),
-    built,
-  };
+  let built: number | undefined;
+  let policy: Policy | null = null;
+  for (let round = 1; ; round++) {
+    const system = yield* adversary.withKnownScenarios(model.system);
+    const counterpart = counterpartOf(system, adversary.regions);
+    built ??= performance.now();
+    const run = new RobustRun(model, system, adversary, new Audit(model, adversary, tally), context);
+    const reason = adversary.nominal
+      ? yield* run.solve(counterpart)
+      : "no scenario could be found in the uncertainty set";
+    policy = run.audit.policy() ?? policy;
+    const stop = interruption(context.budget);
+    const failed = context.attempts.at(-1)?.outcome === "failed";
+    const units =
+      tally.isSettled || stop || failed || round === RESCALING.rounds ? undefined : unitsAround(model, run.firstAnswer);
+    if (!units) {
+      const guarantee = tally.verdict === "optimal" ? guaranteeOf(model, adversary.regions) : null;
+      return { evidence: tally, guarantee, reason: tally.isSettled ? null : (stop ?? reason), nodes: 0, policy, built };
+    }
+    model = new RobustModel(problem, rule, units);
+  }
+}
+
+/** The sizes that the decisions have in an answer, if any is far from its unit. */
+function unitsAround({ decisions }: RobustModel, x: Float64Array | undefined): Map<string, number> | undefined {
+  const units = new Map<string, number>();
+  let isFar = false;
+  for (const { name, first, features, unit, least } of decisions.values()) {
+    const size = Math.max(least, x ? unit * maxNorm(x.subarray(first, first + 1 + features.length)) : 0);
+    units.set(name, size);
+    isFar ||= Math.max(size / unit, unit / size) > RESCALING.factor;
+  }
+  return isFar ? units : undefined;
 }
 
 function guaranteeOf({ system, set }: RobustModel, regions: Regions): Guarantee | null {
@@ -62,21 +89,39 @@ function isExact({ requirements }: System, regions: Regions): boolean {
   return requirements.every(({ slopes }) => slopes.size === 0 || regions.of(slopes.keys()).exact);
 }
 
+/** On an unbounded set the worst case of every policy may be infinite, which no status stands for. */
+function openEndNote({ problem, set: { implied } }: RobustModel): string {
+  const open = problem.parameters.find((_, j) => implied.upper[j] - implied.lower[j] === Infinity);
+  return open === undefined ? "" : `; the uncertainty set may be unbounded in ${open}, and the worst case with it`;
+}
+
+interface Start {
+  readonly system: System;
+  readonly x: Float64Array;
+}
+
 class RobustRun {
-  readonly audit: Audit;
+  /** The unknowns in the first answer of a backend, whether or not they are a policy. */
+  firstAnswer: Float64Array | undefined;
   /** Whether the counterpart is known to lose nothing. */
   readonly exact: boolean;
-  /** Where the method of scenarios can start, if the counterpart is conservative. */
-  private start: { readonly system: System; readonly x: Float64Array } | undefined;
+  /** The point that came nearest to being a policy, with the elastic system that it solves. */
+  private easedStart: Start | undefined;
 
   constructor(
     private readonly model: RobustModel,
     private readonly system: System,
     private readonly adversary: Adversary,
+    readonly audit: Audit,
     private readonly context: Context,
   ) {
-    this.audit = new Audit(model, adversary, context.tolerance);
     this.exact = isExact(system, adversary.regions);
+  }
+
+  /** Where the method of scenarios can start, if the counterpart is conservative. */
+  private get start(): Start | undefined {
+    const { best } = this.audit;
+    return best ? { system: this.system, x: best.x } : this.easedStart;
   }
 
   /** Returns why the model is not settled, should it not be. */
@@ -105,8 +150,11 @@ class RobustRun {
       });
       if (tally.isSettled || (!this.exact && this.start)) break;
     }
-    if (tally.isSettled || this.exact || !this.start) return reason;
+    if (!this.start) return context.attempts.at(-1)?.outcome === "failed" ? reason : reason + openEndNote(this.model);
+    if (tally.isSettled || this.exact) return reason;
     if (context.branch) yield* this.exchange(this.start.system, this.start.x);
+    const costliest = this.audit.best?.worst[0].scenario;
+    if (costliest && tally.bound === -Infinity) yield* this.offerForesight(costliest);
     const { detail } = exactnessCheck(this.model.set.formulation);
     const claim = tally.incumbent
       ? "the policy is safe, but a better one may exist"
@@ -119,8 +167,8 @@ class RobustRun {
     if (solution.status === "failed") return solution.reason;
     if (solution.status === "solved" || solution.status === "stopped") {
       const { x, pressures } = restore(solution);
+      this.firstAnswer ??= x;
       const feasible = yield* audit.offer(x, pressures);
-      if (feasible) this.start = { system, x };
       this.offerBound(system, { x, pressures });
       if (feasible || solution.status === "solved") {
         return solution.status === "stopped" ? solution.reason : "its answer is not accurate enough to certify";
@@ -129,7 +177,7 @@ class RobustRun {
     const eased = elastic(system);
     const nearest = yield* this.answer(eased, engine);
     if (nearest && !(yield* audit.offer(nearest.x))) {
-      this.start ??= { system: eased, x: nearest.x };
+      this.easedStart ??= { system: eased, x: nearest.x };
       this.offerBound(eased, nearest);
     }
     if (solution.status === "unbounded" && audit.best) {
@@ -158,12 +206,32 @@ class RobustRun {
       tally.offerBound(Infinity);
   }
 
-  private exchange(system: System, start: Float64Array): Steps<void> {
-    const { audit } = this;
-    return exchangeScenarios(system, start, this.adversary, this.context, ({ x, worst, pressures }) => {
+  /** Goes on with real scenarios: first to find a policy, if there is none, and then to improve it. */
+  private *exchange(system: System, start: Float64Array): Steps<void> {
+    const { audit, context } = this;
+    let last = start;
+    yield* exchangeScenarios(system, start, this.adversary, context, ({ x, worst, pressures }) => {
+      last = x;
       if (system === this.system) audit.offerChecked(x, worst, pressures);
       if (pressures) this.offerBound(system, { x, pressures });
-      return audit.tally.isSettled;
+      const needsNoEasing = system !== this.system && worst.every(({ least }) => least >= x[system.goal]);
+      return audit.tally.isSettled || needsNoEasing;
     });
+    if (system === this.system || audit.tally.isSettled) return;
+    yield* audit.offer(last);
+    if (audit.best) yield* this.exchange(this.system, audit.best.x);
+  }
+
+  /** No policy does better in a scenario than decisions that are made for that scenario alone. */
+  private *offerForesight(scenario: Float64Array): Steps<void> {
+    const { model, audit } = this;
+    const z = model.set.coordinatesOf(scenario);
+    const known = {
+      ...this.system,
+      requirements: this.system.requirements.map((r) => (r.equality ? r : inScenario(r, z))),
+    };
+    const answer = yield* this.answer(known, this.context.engines("native")[0]);
+    if (answer)
+      audit.tally.offerBound(model.goalUnit * lowerBound(known, answer, audit.tally.tolerance, -Number.MAX_VALUE));
   }
 }

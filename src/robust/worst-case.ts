@@ -1,9 +1,11 @@
+import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { type Affine, valueAt } from "../conic/affine.js";
 import type { SeparableForm } from "../model/form.js";
 import { optimize } from "../pipeline/optimize.js";
 import { planFor } from "../pipeline/plan.js";
 import type { Context } from "../relax/context.js";
+import type { DomainTest } from "./domains.js";
 import type { Regions } from "./regions.js";
 import { emptySet } from "./set.js";
 import { inScenario, type Requirement, type System, slopesAt } from "./system.js";
@@ -22,6 +24,9 @@ const MARGIN = 1e-3;
 
 /** Past this many nodes, the bound so far serves. */
 const NODES = 300;
+
+/** An argument that leaves its domain by less than this fraction of its range may owe that to rounding. */
+const OUTSIDE = 1e-6;
 
 /** Finds worst cases with the core's own methods, whatever backend solved the counterpart. */
 export class Adversary {
@@ -42,6 +47,21 @@ export class Adversary {
       attempts: [],
       report: () => undefined,
     };
+  }
+
+  /** @throws InputError if a term of the model is undefined in some scenario. */
+  *checkDomains(tests: readonly DomainTest[]): Steps<void> {
+    for (const { text, least, most } of tests) {
+      const { escape: ray, incumbent } = (yield* this.minimize(least)).evidence;
+      const depth = ray ? Infinity : -(incumbent?.objective ?? 0);
+      if (depth <= 0) continue;
+      const height = -((yield* this.minimize(most)).evidence.incumbent?.objective ?? 0);
+      if (depth <= OUTSIDE * height) continue;
+      throw new InputError(
+        "uncertainty",
+        `a term of the model is undefined where ${text} < 0, as it is in some scenario`,
+      );
+    }
   }
 
   /** @throws InputError if the set is empty. */

@@ -83,6 +83,30 @@ test.each(Object.entries(SPELLINGS))("the spellings of %s get one answer", async
 });
 
 test.each([
+  ["a^2 + b^2 <= 0", 1.75],
+  ["cosh(a) + cosh(b) <= 2", 1.75],
+  ["hypot(a - 1, b) <= 0", 3.75],
+  ["a^2 + b^2 <= 1; a >= 1", 3.75],
+])("the set %s is one point", async (set, optimum) => {
+  // Demands of 2 and 1.5 use up the capacity, and a further unit is best left short at the second vendor.
+  for (const rule of ["linear", "separable"] as const) await expectOptimum(newsvendors(set), optimum, { rule });
+});
+
+test("a set that leaves the cost without limit is named as the cause", async () => {
+  const { status, reason } = await solveText(newsvendors("-1 <= a <= 1; b >= 0"));
+  expect(status).toBe("unknown");
+  expect(reason).toContain("may be unbounded in b");
+});
+
+test("a term of the model must be defined all over the set", async () => {
+  const text = (term: string, set: string) => `minimize x \n subject to \n x >= ${term} \n uncertainty \n ${set}`;
+  await expect(solveText(text("sqrt(a) - a", "a^2 <= 1"))).rejects.toThrow("undefined where a < 0");
+  await expect(solveText(text("log(1.2 - a - b)", "a^2 + b^2 <= 1"))).rejects.toThrow(InputError);
+  await expectOptimum(text("sqrt(a) - a", "(a - 1)^2 <= 1"), 0.25);
+  await expectOptimum(text("log(2 - a - b)", "a^2 + b^2 <= 1"), Math.log(2 + Math.SQRT2));
+});
+
+test.each([
   "a^2 + b^2 <= -1e-9",
   "a^2 + b^2 <= 1; a + b >= 1.5",
   "2 <= a <= 3; a + b <= 1; b >= 0",

@@ -54,6 +54,7 @@ describe("a conservative counterpart", () => {
     expect(result).toMatchObject({ status: "feasible", guarantee: null });
     expect(result.reason).toMatch(/safe, but a better one may exist: Theorem 3.1 does not apply, since/);
     expect(result.objective).toBeGreaterThan(0.5 + 1e-3);
+    expect(result.bound).toBeGreaterThan(-1e-7);
     expect(result.bound).toBeLessThanOrEqual(0.5);
   });
 
@@ -62,8 +63,11 @@ describe("a conservative counterpart", () => {
   });
 
   test("proves nothing by being infeasible", async () => {
-    const results = [await solveText(segment("x <= 0.6"), { branch: false }), await solveText(segment("x <= 0.6"))];
-    for (const { status } of results) expect(["unknown", "feasible", "optimal"]).toContain(status);
+    const text = segment("x <= 0.6; x >= 0.55*w");
+    expect(["unknown", "feasible"]).toContain((await solveText(text, { branch: false })).status);
+    await expectOptimum(text, 0.55);
+    await expectOptimum(segment("x <= 0.501"), 0.5);
+    expect((await solveText(segment("x <= 0.45"))).status).toBe("infeasible");
   });
 });
 
@@ -78,6 +82,16 @@ describe("scaling", () => {
       await expectOptimum(scaled({ [part]: factor }), -PLAIN_OPTIMUM * (part === "cost" ? factor : 1));
     }
   });
+
+  test.each([1e6, 1e9, 1e12])("a bound of %d that stands for no limit loosens no tolerance", async (limit) => {
+    const text = `minimize x + y \n subject to \n x >= a; y >= b*x; x <= ${limit}; -${limit} <= y <= ${limit}
+      uncertainty \n a^2 + b^2 <= 1 \n adjustable \n y(b)`;
+    await expectOptimum(text, 2);
+  });
+});
+
+test("a question of feasibility is settled", async () => {
+  await expectOptimum("minimize 0 \n subject to \n x >= a \n uncertainty \n a^2 <= 1", 0);
 });
 
 describe("a backend that lies", () => {
