@@ -1,4 +1,4 @@
-import { fromTriplets } from "../linalg/sparse.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Affine } from "./affine.js";
 import type { ConeProgram, Cones } from "./program.js";
 
@@ -12,21 +12,50 @@ export interface RowHandle {
   readonly position: number;
 }
 
-/** The rows of one kind of cone, as entries of b - Ax. */
+/** Room that is never written costs no memory, while every move to a larger store does. */
+const GROWTH = 4;
+
+function moved<T extends Int32Array | Float64Array>(from: T, to: T): T {
+  to.set(from);
+  return to;
+}
+
+const NO_INTEGERS = new Int32Array(0);
+const NO_NUMBERS = new Float64Array(0);
+
+/** The rows of one kind of cone, as entries of b - Ax. Each store has room to spare. */
 class Section {
-  readonly b: number[] = [];
-  readonly row: number[] = [];
-  readonly column: number[] = [];
-  readonly value: number[] = [];
+  rows = 0;
+  entries = 0;
+  b = NO_NUMBERS;
+  /** Where the entries of each row end. */
+  end = NO_INTEGERS;
+  column = NO_INTEGERS;
+  value = NO_NUMBERS;
 
   add({ variables, weights, constant }: Affine): void {
+    this.reserve(this.entries + variables.length);
+    const { column, value } = this;
+    let next = this.entries;
     for (let k = 0; k < variables.length; k++) {
       if (weights[k] === 0) continue;
-      this.row.push(this.b.length);
-      this.column.push(variables[k]);
-      this.value.push(-weights[k]);
+      column[next] = variables[k];
+      value[next++] = -weights[k];
     }
-    this.b.push(constant);
+    this.entries = next;
+    this.end[this.rows] = next;
+    this.b[this.rows++] = constant;
+  }
+
+  private reserve(entries: number): void {
+    if (this.rows === this.b.length) {
+      this.b = moved(this.b, new Float64Array(GROWTH * (this.rows + 2)));
+      this.end = moved(this.end, new Int32Array(this.b.length));
+    }
+    if (entries > this.value.length) {
+      this.value = moved(this.value, new Float64Array(GROWTH * entries));
+      this.column = moved(this.column, new Int32Array(this.value.length));
+    }
   }
 }
 
@@ -75,7 +104,7 @@ export class ConeBuilder {
 
   rowOf({ kind, position }: RowHandle): number {
     let row = position;
-    for (let k = 0; ROW_ORDER[k] !== kind; k++) row += this.sections[ROW_ORDER[k]].b.length;
+    for (let k = 0; ROW_ORDER[k] !== kind; k++) row += this.sections[ROW_ORDER[k]].rows;
     return row;
   }
 
@@ -85,36 +114,61 @@ export class ConeBuilder {
     for (let k = 0; k < objective.variables.length; k++) c[objective.variables[k]] += objective.weights[k];
     const { zero, nonnegative, exponential } = this.sections;
     const cones = {
-      zero: zero.b.length,
-      nonnegative: nonnegative.b.length,
+      zero: zero.rows,
+      nonnegative: nonnegative.rows,
       secondOrder: [...this.sizes],
-      exponential: exponential.b.length / 3,
+      exponential: exponential.rows / 3,
       power: [...this.exponents],
     };
-    return { c, offset: objective.constant, ...this.stack(), cones };
+    const sections = ROW_ORDER.map((kind) => this.sections[kind]);
+    const A = stack(sections, this.columns);
+    const b = new Float64Array(A.rows);
+    for (const kind of ROW_ORDER) {
+      const section = this.sections[kind];
+      b.set(section.b.subarray(0, section.rows), this.rowOf({ kind, position: 0 }));
+    }
+    return { c, offset: objective.constant, A, b, cones };
   }
 
   private add(kind: ConeKind, entries: readonly Affine[]): RowHandle {
     const section = this.sections[kind];
-    const position = section.b.length;
+    const position = section.rows;
     for (const entry of entries) section.add(entry);
     return { kind, position };
   }
+}
 
-  private stack(): Pick<ConeProgram, "A" | "b"> {
-    const sections = ROW_ORDER.map((kind) => this.sections[kind]);
-    const b = new Float64Array(sections.reduce((sum, section) => sum + section.b.length, 0));
-    const count = sections.reduce((sum, section) => sum + section.row.length, 0);
-    const entries = { row: new Int32Array(count), column: new Int32Array(count), value: new Float64Array(count) };
-    let firstRow = 0;
-    let next = 0;
-    for (const section of sections) {
-      b.set(section.b, firstRow);
-      entries.column.set(section.column, next);
-      entries.value.set(section.value, next);
-      for (const row of section.row) entries.row[next++] = firstRow + row;
-      firstRow += section.b.length;
+/** The sections one above another. Rows come in order, so the entries that a row has for one variable meet, and add up. */
+function stack(sections: readonly Section[], columns: number): SparseMatrix {
+  const start = columnStarts(sections, columns);
+  const next = start.slice();
+  const index = new Int32Array(start[columns]);
+  const values = new Float64Array(start[columns]);
+  let row = 0;
+  for (const { rows, end, column, value } of sections) {
+    for (let i = 0, k = 0; i < rows; i++, row++) {
+      for (; k < end[i]; k++) {
+        const j = column[k];
+        if (next[j] === start[j] || index[next[j] - 1] !== row) index[next[j]++] = row;
+        values[next[j] - 1] += value[k];
+      }
     }
-    return { A: fromTriplets(b.length, this.columns, entries), b };
   }
+  return { rows: row, columns, start, index, values };
+}
+
+function columnStarts(sections: readonly Section[], columns: number): Int32Array {
+  const start = new Int32Array(columns + 1);
+  const lastRow = new Int32Array(columns).fill(-1);
+  let row = 0;
+  for (const { rows, end, column } of sections) {
+    for (let i = 0, k = 0; i < rows; i++, row++) {
+      for (; k < end[i]; k++) {
+        if (lastRow[column[k]] !== row) start[column[k] + 1]++;
+        lastRow[column[k]] = row;
+      }
+    }
+  }
+  for (let j = 0; j < columns; j++) start[j + 1] += start[j];
+  return start;
 }

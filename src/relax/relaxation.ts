@@ -1,5 +1,6 @@
 import { UnsupportedError } from "../base/errors.js";
-import { type Affine, combine, constant, scaled, valueAt } from "../conic/affine.js";
+import { once } from "../base/once.js";
+import { type Affine, combine, constant, scaled } from "../conic/affine.js";
 import type { ConePoint, ConeSolution } from "../conic/backend.js";
 import { ConeBuilder, type RowHandle } from "../conic/builder.js";
 import type { ConeProgram } from "../conic/program.js";
@@ -7,6 +8,9 @@ import type { ConvexFunction } from "../functions/types.js";
 import type { Range } from "../linalg/range.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
 import {
+  type Block,
+  type Box,
+  boundsOf,
   domainBox,
   functionAt,
   type RelaxedOutcome,
@@ -20,6 +24,8 @@ import { levelSpreads, type Scales, vicinityAt } from "./scales.js";
 
 /** A level above its function by less than this fraction of its spread is a solver's noise, not slack. */
 const SLACK = 1e-7;
+
+const NO_LEVEL = -1;
 
 /** y <= intercept + slope * t */
 export interface Secant {
@@ -50,32 +56,41 @@ interface Side {
  */
 export class Relaxation {
   readonly cones = new ConeBuilder();
-  readonly x: Affine[] = [];
-  /** The level of each variable's function; zero where there is none. */
-  readonly y: Affine[] = [];
   private readonly sides: Side[] = [];
+  private readonly box: Box;
+  /** The column of x_j is j. That of y_j is listed here, or is NO_LEVEL. */
+  private readonly levelColumn: Int32Array;
+  private readonly levelCenter: Float64Array;
   private readonly levelSpread: Float64Array;
+  /** A solve has no need of these, and keeping them would burden the collector on a large program. */
+  private readonly expressions = once(() => ({
+    x: Array.from(this.levelColumn, (_, j) => this.xAt(j)),
+    y: Array.from(this.levelColumn, (_, j) => this.yAt(j)),
+  }));
 
   constructor(
     private readonly form: SeparableForm,
     private readonly scales: Scales,
   ) {
+    this.box = domainBox(form);
+    this.levelColumn = new Int32Array(form.size).fill(NO_LEVEL);
+    this.levelCenter = levelsAt(form, scales.center);
     this.levelSpread = levelSpreads(form, scales);
-    for (let j = 0; j < form.size; j++) this.x.push(this.cones.variable(scales.spread[j], scales.center[j]));
-    this.addLevels();
+    for (let j = 0; j < form.size; j++) this.cones.variable();
+    for (let j = 0; j < form.size; j++) this.addVariable(j);
+    for (const block of form.blocks) this.addBlock(block);
     for (let l = 0; l < form.rows.length; l++) {
       for (const side of this.constrain(this.express(form.rows[l]), form.rows[l])) this.sides.push({ ...side, row: l });
     }
   }
 
-  express(terms: Terms): Affine {
-    const parts: Affine[] = [];
-    const weights: number[] = [];
-    for (let k = 0; k < terms.linear.length; k++) {
-      parts.push(this.x[variableAt(terms, k)], this.y[variableAt(terms, k)]);
-      weights.push(terms.linear[k], terms.nonlinear[k]);
-    }
-    return combine(parts, weights);
+  get x(): readonly Affine[] {
+    return this.expressions().x;
+  }
+
+  /** The level of each variable's function; zero where there is none. */
+  get y(): readonly Affine[] {
+    return this.expressions().y;
   }
 
   /** The program that minimizes the form's objective, in the units of the user. */
@@ -87,25 +102,59 @@ export class Relaxation {
   normalized(): { readonly program: ConeProgram; restore(solution: ConeSolution): RelaxedOutcome } {
     const objective = this.express(this.form.objective);
     const unit = maxNorm(objective.weights) || 1;
-    const program = this.cones.build(scaled({ ...objective, constant: 0 }, 1 / unit));
+    const program = this.cones.build({ ...objective, constant: 0 });
+    for (let j = 0; j < program.c.length; j++) program.c[j] /= unit;
     return { program, restore: (solution) => this.restore(solution, unit) };
   }
 
-  private addLevels(): void {
-    const { form, cones, x, y } = this;
-    const box = domainBox(form);
-    const levels = levelsAt(form, this.scales.center);
-    for (let j = 0; j < form.size; j++) {
-      const hasLevel = this.levelSpread[j] > 0;
-      y.push(hasLevel ? cones.variable(this.levelSpread[j], Number.isFinite(levels[j]) ? levels[j] : 0) : constant(0));
-      if (form.box) this.constrain(x[j], { lower: form.box.lower[j], upper: form.box.upper[j] });
-      const f = functionAt(form, j);
-      if (f) this.addHull(f, j, { lower: box.lower[j], upper: box.upper[j] });
+  private xAt(j: number): Affine {
+    return { variables: [j], weights: [this.scales.spread[j]], constant: this.scales.center[j] };
+  }
+
+  private yAt(j: number): Affine {
+    if (this.levelColumn[j] === NO_LEVEL) return constant(0);
+    return { variables: [this.levelColumn[j]], weights: [this.levelSpread[j]], constant: this.levelCenter[j] };
+  }
+
+  /** The same as combining x and y, without an object for each. */
+  private express(terms: Terms): Affine {
+    const { linear, nonlinear } = terms;
+    const { center, spread } = this.scales;
+    const { levelColumn, levelCenter, levelSpread } = this;
+    const variables = new Array<number>(2 * linear.length);
+    const weights = new Array<number>(2 * linear.length);
+    let count = 0;
+    let sum = 0;
+    for (let k = 0; k < linear.length; k++) {
+      const j = variableAt(terms, k);
+      if (linear[k] !== 0) {
+        variables[count] = j;
+        weights[count++] = linear[k] * spread[j];
+        sum += linear[k] * center[j];
+      }
+      if (nonlinear[k] !== 0 && levelColumn[j] !== NO_LEVEL) {
+        variables[count] = levelColumn[j];
+        weights[count++] = nonlinear[k] * levelSpread[j];
+        sum += nonlinear[k] * levelCenter[j];
+      }
     }
-    for (const { first, size, function: f } of form.blocks) {
-      const near = Array.from({ length: size }, (_, i) => vicinityAt(this.scales, first + i));
-      f.epigraph(cones, x.slice(first, first + size), y[first], near);
-    }
+    variables.length = weights.length = count;
+    return { variables, weights, constant: sum };
+  }
+
+  private addVariable(j: number): void {
+    const { form, box, levelCenter } = this;
+    if (this.levelSpread[j] > 0) this.levelColumn[j] = this.cones.variable().variables[0];
+    if (!Number.isFinite(levelCenter[j])) levelCenter[j] = 0;
+    if (form.box) this.constrain(this.xAt(j), boundsOf(form, j));
+    const f = functionAt(form, j);
+    if (f) this.addHull(f, j, { lower: box.lower[j], upper: box.upper[j] });
+  }
+
+  private addBlock({ first, size, function: f }: Block): void {
+    const members = Array.from({ length: size }, (_, i) => first + i);
+    const near = members.map((j) => vicinityAt(this.scales, j));
+    f.epigraph(this.cones, members.map(this.xAt, this), this.yAt(first), near);
   }
 
   private addHull(f: ConvexFunction, j: number, range: Range): void {
@@ -114,11 +163,11 @@ export class Relaxation {
       throw new UnsupportedError(fault);
     }
     const secant = secantOf(f, range);
-    const below = secant && combine([this.y[j], this.x[j]], [1, -secant.slope], -secant.intercept);
+    const below = secant && combine([this.yAt(j), this.xAt(j)], [1, -secant.slope], -secant.intercept);
     // On a single point the hull has no interior, which cones cope with badly.
     const isPoint = below && range.lower === range.upper;
     if (below) this.constrain(below, { lower: isPoint ? 0 : -Infinity, upper: 0 });
-    if (!isPoint) f.epigraph(this.cones, this.x[j], this.y[j], vicinityAt(this.scales, j));
+    if (!isPoint) f.epigraph(this.cones, this.xAt(j), this.yAt(j), vicinityAt(this.scales, j));
   }
 
   private constrain(e: Affine, { lower, upper }: Range): Omit<Side, "row">[] {
@@ -142,7 +191,7 @@ export class Relaxation {
         return { status: "infeasible", iterations, ...(solution.y && { v: this.multipliers(solution.y, 1) }) };
       case "unbounded": {
         const ray = solution.x;
-        const direction = ray && Float64Array.from(this.x, (e) => valueAt({ ...e, constant: 0 }, ray));
+        const direction = ray && this.scales.spread.map((spread, j) => spread * ray[j]);
         return { status: "unbounded", iterations, ...(direction && { direction }) };
       }
       case "failed":
@@ -151,13 +200,16 @@ export class Relaxation {
   }
 
   private restorePoint(point: ConePoint, unit: number): RelaxedPoint {
-    const { lower, upper } = domainBox(this.form);
-    const x = Float64Array.from(this.x, (e, j) => clamp(valueAt(e, point.x), lower[j], upper[j]));
+    const { form, box, levelColumn, levelCenter, levelSpread } = this;
+    const { center, spread } = this.scales;
+    const x = new Float64Array(form.size);
+    for (let j = 0; j < x.length; j++) x[j] = clamp(center[j] + spread[j] * point.x[j], box.lower[j], box.upper[j]);
+    const values = levelsAt(form, x);
     const levels = new Map<number, number>();
-    levelsAt(this.form, x).forEach((value, j) => {
-      const level = valueAt(this.y[j], point.x);
-      if (level - value > SLACK * this.levelSpread[j]) levels.set(j, level);
-    });
+    for (let j = 0; j < x.length; j++) {
+      const level = levelColumn[j] === NO_LEVEL ? 0 : levelCenter[j] + levelSpread[j] * point.x[levelColumn[j]];
+      if (level - values[j] > SLACK * levelSpread[j]) levels.set(j, level);
+    }
     return { x, levels, v: this.multipliers(point.y, unit) };
   }
 

@@ -1,6 +1,6 @@
 import { variation } from "../functions/define.js";
 import type { ConvexFunction, Vicinity } from "../functions/types.js";
-import { bracket, narrow } from "../linalg/roots.js";
+import { bisect } from "../linalg/roots.js";
 import { clamp, maxNorm } from "../linalg/vector.js";
 import { type Box, functionAt, type SeparableForm, type Terms, variableAt } from "../model/form.js";
 import { levelsAt, measureTerms } from "../model/measure.js";
@@ -16,6 +16,10 @@ const KEPT_SPREAD = 1e-3;
 
 /** Rows with a zero side learn their size from their other variables; this many passes carry it along links. */
 const PASSES = 3;
+
+/** A spread is sought to within this factor, between the reciprocal of the farthest and the farthest. */
+const ROUGHLY = 1.5;
+const FARTHEST = 1e150;
 
 export function vicinityAt({ center, spread }: Scales, j: number): Vicinity {
   return { center: center[j], spread: spread[j] };
@@ -100,14 +104,23 @@ function learnFromRows(form: SeparableForm, { center, spread }: Scales): void {
 /** Roughly how far from t the term a t + u f(t) has changed by `change`. */
 function reach(f: ConvexFunction | undefined, a: number, u: number, t: number, change: number): number {
   if (!f || u === 0) return change / Math.abs(a);
+  const value = f.value(t);
   // Next to a pole every step changes the function without limit, so it says nothing of the scale.
-  if (f.value(t) === Infinity) return change / Math.abs(a);
-  const rise = (step: number) =>
-    t + step < f.left.at || t + step > f.right.at ? 0 : Math.abs(f.value(t + step) - f.value(t));
-  const excess = (step: number) =>
-    Math.log((Math.abs(a) * step + Math.abs(u) * Math.max(rise(step), rise(-step))) / change);
-  const crossing = bracket(excess, 0, Infinity, 1);
-  return crossing ? narrow(excess, crossing, 0.2).outside : Infinity;
+  if (value === Infinity) return change / Math.abs(a);
+  let short = 0;
+  let long = Infinity;
+  for (let step = 1; long > ROUGHLY * short && long > 1 / FARTHEST; step = bisect(short, long)) {
+    if (step > FARTHEST) return Infinity;
+    const rise = Math.max(distance(f, t + step, value), distance(f, t - step, value));
+    if (Math.abs(a) * step + Math.abs(u) * rise <= change) short = step;
+    else long = step;
+  }
+  return long;
+}
+
+/** From f(t) to the value; zero outside the domain. */
+function distance(f: ConvexFunction, t: number, value: number): number {
+  return t < f.left.at || t > f.right.at ? 0 : Math.abs(f.value(t) - value);
 }
 
 /** For a variable that the rows say nothing about: where its own term of the objective is stationary. */
