@@ -25,14 +25,18 @@ const LARGEST_SHARE = 1 / 3;
 const SAMPLE_SHARE = 1 / 12;
 /** The relative residual that ends it. */
 const MET = 1e-12;
+/** The small problems are solved nearly to rounding, since a gap in them shows as its square root in v. */
+const MODEL_TOLERANCE = 1e-10;
 const STEPS = 30;
+/** With more rows, storing them densely is a waste. */
+const MOST_ROWS = 32;
 /** The Hessian is summed over this many blocks at a time, whose gradients then stay in the fastest cache. */
 const WINDOW = 256;
 
 type Solver = (form: SeparableForm, options: DualOptions) => Steps<RelaxedOutcome>;
 
 export function suitsFewRows({ size, rows }: SeparableForm): boolean {
-  return rows.length > 0 && SAMPLE_SHARE * size >= CORE_PER_ROW * (rows.length + 1);
+  return rows.length > 0 && rows.length <= MOST_ROWS && SAMPLE_SHARE * size >= CORE_PER_ROW * (rows.length + 1);
 }
 
 /** Undefined where no small core explains the optimum, as when there is none. */
@@ -42,9 +46,11 @@ export function* maximizeFewRows(
   solveSample: Solver,
 ): Steps<RelaxedOutcome | undefined> {
   const form = withDenseRows(given);
+  // The sample's own multipliers are off by percents, so any tolerance will do for it.
   const start = options.start ?? (yield* solveSample(sampleOf(form), { tolerance: 1, budget: options.budget }));
   if (!("levels" in start)) return undefined;
   const answers = new Answers(form);
+  const met = Math.max(MET, 1e-4 * options.tolerance);
   let { v } = start;
   let levels: RelaxedPoint["levels"] = new Map();
   let count = CORE_PER_ROW * (form.rows.length + 1);
@@ -55,7 +61,7 @@ export function* maximizeFewRows(
     if (core.length > LARGEST_SHARE * form.size) break;
     const model = modelOf(form, answers, core, v);
     const step = yield* maximizeByRounds(model, {
-      tolerance: Math.min(1e-7, options.tolerance),
+      tolerance: MODEL_TOLERANCE,
       loose: v.length,
       budget: options.budget,
       start: startOf(model, answers, core, v, levels),
@@ -66,8 +72,7 @@ export function* maximizeFewRows(
       answers.respond(v);
       levels = place(form, answers, core, step);
       residual = residualOf(form, answers, v);
-      if (residual <= Math.max(MET, 1e-4 * options.tolerance))
-        return { status: "solved", iterations, x: answers.x, levels, v };
+      if (residual <= met) return { status: "solved", iterations, x: answers.x, levels, v };
     }
     if (interruption(options.budget)) break;
     if (step.status !== "solved" || residual > previous / 2) count *= GROWTH;

@@ -9,6 +9,9 @@ const CHOICES = 4;
 /** A move that changes more variables than this is left to the polish. */
 const LARGEST_MOVE = 2000;
 
+/** No rise of the objective counts for more than violating a row by this fraction of its terms. */
+const OBJECTIVE_HARM = 0.1;
+
 /**
  * Turns a solution of the relaxation into a point with every block on its graph, as in the proofs of Theorems 2.2
  * to 2.6. For a slack block, one variable moves to a root of phi_l, equation (19), so that row l keeps its value, and
@@ -152,8 +155,12 @@ class Repairer {
     let harm = 0;
     for (const { row, entries, before } of move.rows) {
       const value = this.activity[row] + this.contribution(entries) - before;
-      const { lower, upper } = this.form.rows[row] ?? { lower: -Infinity, upper: this.activity[row] };
-      harm += Math.max(0, lower - value, value - upper) / this.size[row];
+      const range = this.form.rows.at(row);
+      const excess = Math.max(
+        0,
+        range ? Math.max(range.lower - value, value - range.upper) : value - this.activity[row],
+      );
+      harm += range ? excess / this.size[row] : (OBJECTIVE_HARM * excess) / (this.size[row] + excess);
     }
     return harm;
   }

@@ -149,7 +149,7 @@ export class Patterns {
   private nodeIfNew(): Node | undefined {
     const { moved, width } = this;
     const values = this.values.subarray(moved.length * width, (moved.length + 1) * width);
-    const value = values.reduce((most, entry) => (entry > most ? entry : most));
+    const value = Math.max(...values.filter((entry) => !Number.isNaN(entry)));
     if (value < this.floor || value >= this.ceiling) return undefined;
     return { box: this.boxOf(moved), bound: this.absolute(value), depth: 1, start: this.root };
   }
