@@ -25,8 +25,6 @@ const LARGEST_SHARE = 1 / 3;
 const SAMPLE_SHARE = 1 / 12;
 /** The relative residual that ends it. */
 const MET = 1e-12;
-/** The small problems are solved nearly to rounding, since a gap in them shows as its square root in v. */
-const MODEL_TOLERANCE = 1e-10;
 const STEPS = 30;
 /** With more rows, storing them densely is a waste. */
 const MOST_ROWS = 32;
@@ -61,7 +59,8 @@ export function* maximizeFewRows(
     if (core.length > LARGEST_SHARE * form.size) break;
     const model = modelOf(form, answers, core, v);
     const step = yield* maximizeByRounds(model, {
-      tolerance: MODEL_TOLERANCE,
+      // A gap would show as its square root in v.
+      tolerance: 0,
       loose: v.length,
       budget: options.budget,
       start: startOf(model, answers, core, v, levels),
