@@ -3,6 +3,7 @@ import type { Atom, Joint, Power, Sum, Variable } from "./algebra.js";
 import { ConvexParts } from "./convex-parts.js";
 import { CrossTerms } from "./cross-terms.js";
 import { growthIdentities, jointIdentity } from "./identities.js";
+import { withNormBlocks } from "./norm-blocks.js";
 import { dividedRange, type Statement, type SumRow, withoutConstant } from "./statement.js";
 
 /** A statement whose sums hold only variables and convex functions, and in its identities products of variables. */
@@ -16,7 +17,9 @@ export interface Lowered {
 }
 
 /** @param tightened Whether to add the identities that tighten the relaxation for the search. */
-export function lower(statement: Statement, tightened: boolean): Lowered {
+export function lower(given: Statement, tightened: boolean): Lowered {
+  // The search prefers functions of one variable, which have secants.
+  const statement = tightened ? given : withNormBlocks(given);
   const lowering = new Lowering(statement);
   const rows = statement.rows.map((row) => withoutConstant({ ...row, sum: lowering.lower(row.sum, sideOf(row)) }));
   const objective = lowering.lower(statement.objective, 1);

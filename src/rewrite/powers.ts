@@ -14,8 +14,12 @@ export function raise(algebra: Algebra, base: Sum, exponent: number, at?: number
   if (base.isConstant) return new Sum(base.constant ** exponent);
   if (exponent === 0) return new Sum(1);
   if (exponent === 1) return base;
-  const simpler = raiseAtom(algebra, base, exponent, at) ?? rootOfPowers(algebra, base, exponent);
-  return simpler ?? plainPower(algebra, algebra.argument(base), exponent, false, at);
+  const simpler = raiseAtom(algebra, base, exponent, at);
+  if (simpler) return simpler;
+  const asNorm = Number.isInteger(exponent) ? undefined : powerOfNorm(algebra, base, exponent);
+  if (asNorm && exponent < 1) return asNorm;
+  // A higher power is convex as it stands, and keeps its structure. A base that is never negative needs no domain.
+  return plainPower(algebra, algebra.argument(base), exponent, asNorm !== undefined, at);
 }
 
 /** |base|^exponent */
@@ -116,19 +120,23 @@ function argumentOf({ variable, sign, shift }: Power): Argument {
   return { variable, scale: sign, shift: sign * shift };
 }
 
-/** (sum of |t_i|^p)^exponent is a power of a p-norm, and convex if that power is at least 1. */
-function rootOfPowers(algebra: Algebra, base: Sum, exponent: number): Sum | undefined {
-  if (!(exponent > 0 && exponent < 1)) return undefined;
-  const terms = [...base.terms];
+/** If the terms are |t_i|^p for one p, and the constant is at least 0: that p, the t_i, and the root of the constant. */
+export function asMagnitudes(terms: readonly (readonly [Atom, number])[], constant: number) {
   const p = terms[0][0].kind === "power" ? terms[0][0].exponent : 0;
   const args = terms.flatMap(([atom, weight]) =>
     atom.kind === "power" && atom.exponent === p && isEven(atom) && weight > 0
       ? [baseOf(atom).times(weight ** (1 / p))]
       : [],
   );
-  if (args.length === terms.length && base.constant >= 0 && p * exponent >= 1) {
-    return norm(algebra, [...args, new Sum(base.constant ** (1 / p))], p, p * exponent);
-  }
+  const fits = args.length === terms.length && constant >= 0 && p >= 1;
+  return fits ? { p, args: [...args, new Sum(constant ** (1 / p))] } : undefined;
+}
+
+/** (sum of |t_i|^p)^exponent is a power of a p-norm, and convex if that power is at least 1. */
+export function powerOfNorm(algebra: Algebra, base: Sum, exponent: number): Sum | undefined {
+  if (base.isAffine) return undefined;
+  const found = asMagnitudes([...base.terms], base.constant);
+  if (found && found.p * exponent >= 1) return norm(algebra, found.args, found.p, found.p * exponent);
   const roots = 2 * exponent >= 1 ? asSumOfSquares(algebra, base) : undefined;
   return roots && norm(algebra, roots, 2, 2 * exponent);
 }

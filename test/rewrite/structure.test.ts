@@ -17,6 +17,24 @@ describe("the partition", () => {
     expect(blocksOf(line).sort()).toEqual(blocks);
   });
 
+  test.each([
+    "(x^2 + y^2)^2",
+    "(x^2 + x*y + y^2)^1.5",
+    "(abs(x) + 2*abs(y))^2",
+    "max(abs(x), abs(y - 1))",
+    "max(x^2, 4*y^2, 0.5)",
+  ])("takes %s for a power of a norm", (f) => {
+    const problem = model(`-2*${f} + z^2 - 6*z; ${f} + z^2 <= 5`);
+    expect(analyze(problem).form).toBe("block-separable");
+    expect(solveSync(problem)).toMatchObject({ objective: expect.closeTo(-13, 7), guarantee: "Theorem 2.3" });
+  });
+
+  test.each([2, 1.5])("keeps (x^2 + y^2)^%d composite where its squares occur elsewhere", (k) => {
+    const optimum = leastOn(0, 9, (r) => r ** (2 * k) - 2 * r * r - r);
+    const result = solveSync(model(`(x^2 + y^2)^${k} - 2*(x^2 + y^2) + x`));
+    expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(optimum, 6), nodes: 0 });
+  });
+
   test("joins functions of a variable that keep their proportions, and no others", () => {
     const line = (weight) => `-x^2 - exp(x); 2*x^2 + ${weight}*exp(x) <= 5`;
     expect(analyze(model(line(2))).form).toBe("separable");
