@@ -24,7 +24,8 @@ export class Answers {
   respond(v: Float64Array): void {
     const { x, y, give, slope, margin, hulls } = this;
     const prices = pricesAt(this.form, v);
-    const { a, u } = prices;
+    const { a, u, aSize, uSize } = prices;
+    let terms = 0;
     for (let j = 0; j < x.length; j++) {
       const f = hulls.functionAt(j);
       const t = minimizer(f, a[j], u[j], hulls.lower[j], hulls.upper[j]);
@@ -35,6 +36,12 @@ export class Answers {
       give[j] = 1 / curvature;
       slope[j] = give[j] > 0 ? -a[j] / u[j] : 0;
       margin[j] = Number.isFinite(t + y[j] + give[j]) ? this.marginOf(prices, j, inside) : 0;
+      if (margin[j] > 0) terms += aSize[j] * Math.abs(t) + uSize[j] * Math.abs(y[j]);
+    }
+    // A block that is nearly flat, as t^4 is at zero, moves by a typical term long before it meets a wall.
+    for (let j = 0; j < x.length; j++) {
+      const sensitivity = (give[j] * (aSize[j] + Math.abs(slope[j]) * uSize[j]) ** 2 * x.length) / terms;
+      if (sensitivity * margin[j] > 1) margin[j] = 1 / sensitivity;
     }
   }
 

@@ -44,7 +44,8 @@ export function purifiedBound(form: SeparableForm, start: Float64Array, weight =
   const v = withValidSigns(form.rows, start);
   let best = { v, bound: dualBound(form, v, weight) };
   for (const margin of MARGINS) {
-    if (best.bound > -Infinity) break;
+    // Zeros cannot move in proportion to their size.
+    if (best.bound > -Infinity || !v.some(Boolean)) break;
     const { moved, metOpenWall } = moveInside(form, v, weight, margin);
     best = { v: moved, bound: dualBound(form, moved, weight) };
     if (!metOpenWall) break;

@@ -56,7 +56,9 @@ export function* optimize(plan: Plan, context: Context): Steps<Outcome<Evidence>
   const known = evidence.incumbent;
   const { nodes, reason } = yield* search(new Recovery(plan.forSearch(), evidence, context.budget), context);
   if (last && !known && evidence.incumbent) yield* tryEscape(last.recovery, undefined);
-  return end(evidence.isSettled ? null : [last?.shortfall.reason, reason].filter(Boolean).join(", and "), null, nodes);
+  // Once the search has a bound, what was wrong with the first relaxation no longer matters.
+  const reasons = nodes > 0 && evidence.bound > -Infinity ? [reason] : [last?.shortfall.reason, reason];
+  return end(evidence.isSettled ? null : reasons.filter(Boolean).join(", and "), null, nodes);
 }
 
 function explain({ evidence, formulation, best, statedBound: { v, bound } }: Recovery): Guarantee | null {

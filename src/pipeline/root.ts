@@ -1,9 +1,10 @@
 import { interruption, type Steps } from "../base/steps.js";
-import type { RelaxedOutcome, RelaxedPoint } from "../model/form.js";
+import { domainBox, type RelaxedOutcome, type RelaxedPoint } from "../model/form.js";
 import { levelsAt, measureTerms } from "../model/measure.js";
 import { findEscape } from "../recover/escape.js";
 import { elasticForm } from "../recover/infeasibility.js";
 import { type Recovery, SHARP } from "../recover/recovery.js";
+import { repair } from "../recover/repair.js";
 import { type Context, methodsFor } from "../relax/context.js";
 import type { Method } from "../relax/methods.js";
 import { scalesAround } from "../relax/scales.js";
@@ -13,6 +14,9 @@ const ROUNDS = 3;
 
 /** The relaxation is known well enough to blame it for a gap when its own gap is this fraction of that one. */
 const RESOLVED = 1e-2;
+
+/** From this size on, a polish costs more than the dual method, and is left out if the answer is good enough. */
+const LARGE = 1000;
 
 /** Why an attempt did not settle the problem, and what might. */
 export interface Shortfall {
@@ -87,7 +91,9 @@ function* digestPoint(
   const { evidence } = recovery;
   if (method.exact) {
     recovery.takeAsIs(point);
-    if (evidence.isWithin(SHARP)) return undefined;
+    const large = recovery.form.size >= LARGE;
+    if (large && point.levels.size > 0) yield* pinSlackBlocks(recovery, method, point);
+    if (evidence.isWithin(large ? 1 : SHARP)) return undefined;
   }
   const bound = yield* recovery.refine(point);
   if (evidence.isSettled) return undefined;
@@ -98,6 +104,23 @@ function* digestPoint(
   if (point.x.every(Number.isFinite)) recovery.scales = scalesAround(recovery.form, point.x, recovery.scales);
   const reason = point.status === "stopped" ? point.reason : "its answer is not accurate enough to certify";
   return { reason, remedy: "rescale" };
+}
+
+/** Holds the slack blocks where repair puts them, and lets the many others make up for that, which costs them little. */
+function* pinSlackBlocks(recovery: Recovery, method: Method, point: RelaxedPoint): Steps<void> {
+  const box = domainBox(recovery.form);
+  const form = { ...recovery.form, box };
+  let latest = point;
+  let x = repair(form, point);
+  for (let round = 0; round <= form.rows.length && latest.levels.size > 0 && !recovery.evidence.isSettled; round++) {
+    for (const j of latest.levels.keys()) box.lower[j] = box.upper[j] = x[j];
+    const start = { x, v: latest.v, levels: new Map() };
+    const outcome = yield* method.solve(form, { scales: () => recovery.scales, start });
+    if (outcome.status !== "solved") return;
+    latest = outcome;
+    x = repair(form, outcome);
+    recovery.offerPoint(x, point.v);
+  }
 }
 
 function leavesRealGap({ form, evidence }: Recovery, point: RelaxedOutcome & RelaxedPoint, bound: number): boolean {

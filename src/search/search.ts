@@ -136,6 +136,7 @@ class Search {
       node = { ...node, bound, start: point };
       evidence.offerBound(Math.min(bound, this.retired));
       if (!context.branch || evidence.isSettled) return node;
+      this.report();
       if (round === 0 && box.lower.length <= EXPLORATION.largestSize)
         yield* recovery.explore(EXPLORATION.starts, "optimal");
       if (bound >= evidence.cutoff || round === PROBING.rounds || splittable.length > PROBING.mostVariables)

@@ -61,7 +61,7 @@ export function unparallel(rows: readonly BlockRow[], signed = false): readonly 
 /** Termwise parallelism, (11) and (23), of a group of rows; with `signed`, condition (35). */
 export function notParallel(structure: Structure, group: RowGroup = () => true, signed = false): Fault | undefined {
   if (!signed && structure.rows.length <= 1 && !structure.form.box) return undefined;
-  return firstFault(structure.blocks(), (block) => {
+  return firstFault(signed ? structure.blocks() : structure.unparallelSuspects(), (block) => {
     const pair = unparallel(
       block.rows.filter(({ row }) => group(row)),
       signed,

@@ -16,6 +16,9 @@ const THEOREMS = [
   "Corollary 2.1",
 ] as const;
 
+/** Theorem 2.6 takes several passes over the blocks before it can fail, so it is first tried on this many. */
+const TRIAL_BLOCKS = 200;
+
 export type Guarantee = "convexity" | (typeof THEOREMS)[number] | "Proposition 2.2" | "Theorem 3.1";
 
 /**
@@ -27,7 +30,10 @@ export function guaranteeOf(formulation: Formulation, solution: Solution | undef
   if (isConvexForm(form)) return "convexity";
   const structure = new Structure(formulation);
   if (!solution || usesSecant(structure, solution)) return null;
-  const twoGroups = () => twoGroupChecks(structure, solution)[2];
+  const twoGroups = () => {
+    const trial = twoGroupChecks(new Structure(formulation, TRIAL_BLOCKS), solution)[2];
+    return trial.verdict === "holds" && form.size > TRIAL_BLOCKS ? twoGroupChecks(structure, solution)[2] : trial;
+  };
   for (const check of [parallelTheorem, signCorollary, twoRowTheorem, twoGroups, compositeTheorem]) {
     const { name, verdict } = check(structure, solution);
     if (verdict === "holds") return THEOREMS.find((theorem) => theorem === name) ?? null;

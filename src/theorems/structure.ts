@@ -42,6 +42,20 @@ export function ratioOf(a: readonly number[], b: readonly number[]): number | un
   return a.every((entry, k) => Math.abs(b[k] - ratio * entry) <= PROPORTIONAL * Math.abs(b[k])) ? ratio : undefined;
 }
 
+/** The variables in which some dense row is not plainly a multiple of the first. */
+function* unlikeFirstRow({ size, rows }: SeparableForm): Generator<number> {
+  for (let j = 0; j < size && rows.length > 1; j++) {
+    const alpha = rows[0].linear[j];
+    const beta = rows[0].nonlinear[j];
+    let alike = alpha !== 0 || beta !== 0;
+    for (let l = 1; l < rows.length && alike; l++) {
+      const product = alpha * rows[l].nonlinear[j];
+      alike = Math.abs(product - beta * rows[l].linear[j]) <= (PROPORTIONAL / 2) * Math.abs(product);
+    }
+    if (!alike) yield j;
+  }
+}
+
 /** The rows by number, then the bounds, so that a fault is laid on the later of two. */
 function inStatedOrder(a: BlockRow, b: BlockRow): number {
   return Number(a.row < 0) - Number(b.row < 0) || Math.abs(a.row) - Math.abs(b.row);
@@ -58,7 +72,11 @@ export class Structure {
   readonly columnOf = once(() => columnReader(this.form));
   private readonly definedBy: ReadonlyMap<number, number>;
 
-  constructor(readonly formulation: Formulation) {
+  /** @param mostBlocks Without links, only so many of the first blocks are seen. */
+  constructor(
+    readonly formulation: Formulation,
+    private readonly mostBlocks = Infinity,
+  ) {
     const { form } = formulation;
     this.form = form;
     this.definitions = new Map(form.links.map(({ variable, row }) => [variable, row]));
@@ -96,7 +114,9 @@ export class Structure {
   /** The blocks of the functions in use, or of some of them. */
   *blocks(among?: Iterable<number>): Generator<PaperBlock> {
     if (this.form.links.length === 0) {
-      for (const j of among ?? this.form.functionOf.keys()) if (this.isUsed(j)) yield this.blockOf([j], [j]);
+      for (const j of among ?? this.form.functionOf.subarray(0, this.mostBlocks).keys()) {
+        if (this.isUsed(j)) yield this.blockOf([j], [j]);
+      }
       return;
     }
     const carriers = [...(among ?? this.form.functionOf.keys())].filter((j) => this.isUsed(j));
@@ -105,6 +125,13 @@ export class Structure {
       const members = [...new Set(group.flatMap((j) => inputs.get(j) ?? []))].sort((a, b) => a - b);
       yield this.blockOf(members, group);
     }
+  }
+
+  /** The blocks in which the rows may not be parallel. Plain dense rows are screened without making any block. */
+  unparallelSuspects(): Generator<PaperBlock> {
+    const { rows, box, links, size } = this.form;
+    const plain = !box && links.length === 0 && rows.every((row) => row.linear.length === size);
+    return this.blocks(plain ? unlikeFirstRow(this.form) : undefined);
   }
 
   /** The user's variables in a block. */
