@@ -1,7 +1,7 @@
 import { interruption, type Steps, secondsLeft } from "../src/base/steps.js";
 import type { Backend, ConePoint, ConeSolution } from "../src/conic/backend.js";
 import type { ConeProgram } from "../src/conic/program.js";
-import { addProduct, fromTriplets } from "../src/linalg/sparse.js";
+import { fromTriplets } from "../src/linalg/sparse.js";
 import { type Run, wasmBackend } from "./shared/wasm-backend.js";
 
 type Iterate = Readonly<Record<"x" | "y" | "s", ArrayLike<number>>>;
@@ -43,7 +43,7 @@ async function load(): Promise<Scs> {
 
 /** SCS has no callback, so it runs in warm-started slices, between which we can report, stop, or notice a stall. */
 function* solve(instance: Scs, program: ConeProgram, run: Run): Steps<ConeSolution> {
-  let start = run.start && withSlack(program, run.start);
+  let start: Iterate | undefined;
   let best: { error: number; point?: ConePoint } = { error: Infinity };
   let tuning = {};
   let iterations = 0;
@@ -108,12 +108,6 @@ function inputOf({ A, b, c, cones }: ConeProgram) {
 
 function padded(values: ArrayLike<number>, length: number): ArrayLike<number> {
   return values.length === length ? values : new Float64Array(length);
-}
-
-function withSlack({ A, b }: ConeProgram, { x, y }: ConePoint): Iterate {
-  const s = b.slice();
-  addProduct(s, A, x, -1);
-  return { x, y, s };
 }
 
 /** The statuses marked "inaccurate" mean only that a limit was reached, so they are no verdict. */

@@ -23,9 +23,9 @@ export function isolate(name: string, module: string): Backend & { close(): Prom
     if (alarm.reason) return failed(alarm.reason);
     try {
       if (!child?.isAlive()) child = await startChild(module);
-      const { tolerance, start, onIteration } = settings;
+      const { tolerance, onIteration } = settings;
       const timeLimit = secondsLeft(alarm.budget);
-      const request = { program, settings: { tolerance, start, timeLimit }, wantsIterations: Boolean(onIteration) };
+      const request = { program, settings: { tolerance, timeLimit }, wantsIterations: Boolean(onIteration) };
       const reply = await Promise.race([child.ask(request, onIteration), alarm.rung]);
       if (reply.kind === "solution") return reply.solution;
       await child.kill();

@@ -1,12 +1,11 @@
-import type { ConePoint, ConeSolution } from "../../src/conic/backend.js";
+import type { ConeSolution } from "../../src/conic/backend.js";
 import { blocksOf, type ConeBlock } from "../../src/conic/blocks.js";
 import type { ConeProgram } from "../../src/conic/program.js";
 import { clamp } from "../../src/linalg/vector.js";
 
-/** A program in other units, with the maps between the two. */
+/** A program in other units, with the way back. */
 export interface Rescaled {
   readonly program: ConeProgram;
-  carry(point: ConePoint): ConePoint;
   restore(solution: ConeSolution): ConeSolution;
 }
 
@@ -99,10 +98,6 @@ function applyScales(program: ConeProgram, rows: Float64Array, columns: Float64A
       offset: 0,
       cones,
     },
-    carry: ({ x, y }) => ({
-      x: x.map((value, j) => (value * side) / columns[j]),
-      y: y.map((value, i) => (value * cost) / rows[i]),
-    }),
     restore: (solution) => ({
       ...solution,
       ...("x" in solution && solution.x && { x: primal(solution.x) }),

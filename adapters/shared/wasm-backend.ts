@@ -1,6 +1,6 @@
 import { messageOf } from "../../src/base/errors.js";
 import { type Budget, interruption, runAsync, type Steps } from "../../src/base/steps.js";
-import type { Backend, BackendSettings, ConePoint, ConeSolution } from "../../src/conic/backend.js";
+import type { Backend, BackendSettings, ConeSolution } from "../../src/conic/backend.js";
 import { defectOf } from "../../src/conic/defects.js";
 import type { ConeProgram } from "../../src/conic/program.js";
 import { rescale } from "./scaling.js";
@@ -12,7 +12,7 @@ interface WasmSolver<Instance> {
   readonly name: string;
   readonly module: string;
   load(): Promise<Instance>;
-  /** The program is well formed and scaled, and the start, if there is one, fits it. */
+  /** The program is well formed and scaled. */
   solve(instance: Instance, program: ConeProgram, run: Run): Steps<ConeSolution>;
 }
 
@@ -29,12 +29,11 @@ export function wasmBackend<Instance>({ name, module, load, solve }: WasmSolver<
         const refusal = interruption(budget) ?? defectOf(program);
         if (refusal) return { status: "failed", reason: refusal };
         const scaled = rescale(program);
-        const start = settings.start && fits(settings.start, program) ? scaled.carry(settings.start) : undefined;
         stage = "could not be loaded";
         current ??= load();
         const instance = await current;
         stage = "crashed";
-        return scaled.restore(await runAsync(solve(instance, scaled.program, { ...settings, ...budget, start })));
+        return scaled.restore(await runAsync(solve(instance, scaled.program, { ...settings, ...budget })));
       } catch (error) {
         // A trap leaves the instance's heap in an unknown state, and a failed load may succeed later.
         current = undefined;
@@ -42,8 +41,4 @@ export function wasmBackend<Instance>({ name, module, load, solve }: WasmSolver<
       }
     },
   };
-}
-
-function fits({ x, y }: ConePoint, { A }: ConeProgram): boolean {
-  return x.length === A.columns && y.length === A.rows && x.every(Number.isFinite) && y.every(Number.isFinite);
 }

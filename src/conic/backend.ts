@@ -24,8 +24,6 @@ export interface BackendSettings {
   /** In seconds; may be infinite. */
   readonly timeLimit: number;
   readonly signal?: AbortSignal | undefined;
-  /** The solution of a similar program of the same shape, for backends that can start from one. */
-  readonly start?: ConePoint | undefined;
   /** To be called now and then with the iterations so far, by backends that can. */
   readonly onIteration?: ((iterations: number) => void) | undefined;
 }

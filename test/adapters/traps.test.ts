@@ -71,10 +71,9 @@ describe.each([scs, highs, glpk].map((backend) => [backend.name, backend]))("%s"
     expect(await backend.solve(plain, { ...SETTINGS, timeLimit: Infinity })).toMatchObject({ status: "solved" });
   });
 
-  test("takes a tolerance finer than it can reach, and a start that does not fit", async () => {
+  test("takes a tolerance finer than it can reach", async () => {
     const { program } = CASES["a disk"];
-    const start = { x: Float64Array.of(Number.NaN, 0), y: new Float64Array(3) };
-    const solution = await backend.solve(program, { ...SETTINGS, tolerance: 1e-15, start });
+    const solution = await backend.solve(program, { ...SETTINGS, tolerance: 1e-15 });
     expect([solution.status, valueOn(program, solution)]).toEqual(["solved", expect.closeTo(-5, 8)]);
   });
 
@@ -87,13 +86,6 @@ describe.each([scs, highs, glpk].map((backend) => [backend.name, backend]))("%s"
 });
 
 describe("scs", () => {
-  test("starts from a given point, in any units", async () => {
-    const { program, point } = plantedProgram(5, 6, { nonnegative: 8, exponential: 2 });
-    const large = { ...program, b: program.b.map((value) => 1e6 * value) };
-    const start = { x: point.x.map((value) => 1e6 * value), y: point.y };
-    expect(await scs.solve(large, { ...SETTINGS, start })).toMatchObject({ status: "solved", iterations: 0 });
-  });
-
   test("gives up early on a stall", async () => {
     const solution = await scs.solve(CASES["a steep exponential"].program, SETTINGS);
     expect(solution).toMatchObject({ status: "stopped", reason: expect.stringContaining("stalled") });
