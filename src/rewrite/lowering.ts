@@ -1,8 +1,9 @@
 import { intersect, type Range } from "../linalg/range.js";
-import type { Atom, Joint, Power, Sum, Variable } from "./algebra.js";
+import type { Atom, Joint, Sum, Variable } from "./algebra.js";
 import { ConvexParts } from "./convex-parts.js";
 import { CrossTerms } from "./cross-terms.js";
-import { growthIdentities, jointIdentity } from "./identities.js";
+import { Growth } from "./growth.js";
+import { jointIdentity } from "./identities.js";
 import { withNormBlocks } from "./norm-blocks.js";
 import { dividedRange, type Statement, type SumRow, withoutConstant } from "./statement.js";
 
@@ -25,7 +26,7 @@ export function lower(given: Statement, tightened: boolean): Lowered {
   const objective = lowering.lower(statement.objective, 1);
   // A function that cancels, as in sqrt(x)^2, still leaves its domain behind.
   for (const variable of [...statement.algebra.domains.keys()]) lowering.reach(variable);
-  const identities = tightened ? lowering.identities().map((sum) => withoutConstant({ sum, lower: 0, upper: 0 })) : [];
+  const identities = tightened ? lowering.identities().map(withoutConstant) : [];
   const { definitions, jointArguments } = lowering;
   return { objective, rows: [...rows, ...identities], definitions, jointArguments };
 }
@@ -37,26 +38,30 @@ function sideOf(row: Range): number {
 class Lowering {
   readonly definitions = new Map<Variable, Sum>();
   readonly jointArguments = new Map<Joint, readonly Sum[]>();
-  private readonly powers = new Set<Power>();
+  private readonly growth: Growth;
   private readonly parts: ConvexParts;
   private readonly crossTerms: CrossTerms;
 
   constructor(private readonly statement: Statement) {
     const { algebra, problem } = statement;
     this.parts = new ConvexParts(algebra, statedRanges(statement), problem);
+    this.growth = new Growth(algebra, this.parts);
     this.crossTerms = new CrossTerms(algebra, (variable) => this.parts.rangeOf(variable));
   }
 
   lower(sum: Sum, side: number): Sum {
-    return this.resolve(this.crossTerms.remove(sum, side));
+    const separated = this.crossTerms.remove(sum, side);
+    this.growth.noteConcave(separated, side);
+    return this.resolve(separated);
   }
 
-  identities(): Sum[] {
+  identities(): SumRow[] {
     const { algebra } = this.statement;
     const joints = [...this.jointArguments.keys()].map((joint) => this.lower(jointIdentity(algebra, joint), 1));
     const forms = this.crossTerms.identities.map((identity) => this.resolve(identity()));
-    const growth = growthIdentities(algebra, this.parts, [...this.powers]).map((sum) => this.resolve(sum));
-    return [...joints, ...forms, ...growth].filter((sum) => !sum.isConstant);
+    const growth = this.growth.rows().map((row) => ({ ...row, sum: this.resolve(row.sum) }));
+    const zeros = [...joints, ...forms].map((sum) => ({ sum, lower: 0, upper: 0 }));
+    return [...zeros, ...growth].filter(({ sum }) => !sum.isConstant);
   }
 
   reach(atom: Atom): void {
@@ -73,7 +78,7 @@ class Lowering {
   }
 
   private resolve(sum: Sum): Sum {
-    for (const atom of sum.terms.keys()) if (atom.kind === "power") this.powers.add(atom);
+    this.growth.note(sum);
     const resolved = this.parts.resolve(sum);
     for (const atom of resolved.terms.keys()) this.reach(atom);
     return resolved;

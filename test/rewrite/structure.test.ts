@@ -93,6 +93,18 @@ describe("against brute force in one variable", () => {
     ["abs(x)^0.5 - x; -1 <= x <= 4", -2],
   ])("the odd or concave power in %s", expectOptimum);
 
+  // In two variables the optimum has x = y, by convexity in x - y.
+  test.each([
+    ["(x - 1)^4 - 3*x^3", (x) => (x - 1) ** 4 - 3 * x ** 3],
+    ["x^4 - abs(x - 1)^3", (x) => x ** 4 - Math.abs(x - 1) ** 3],
+    ["cosh(0.5*x - 1) - x^2", (x) => Math.cosh(0.5 * x - 1) - x * x],
+    ["exp(x) + exp(-2*x) - 3*(x + 1)^2", (x) => Math.exp(x) + Math.exp(-2 * x) - 3 * (x + 1) ** 2],
+    ["exp(x) - x^3; x >= -1", (x) => (x < -1 ? Infinity : Math.exp(x) - x ** 3)],
+    ["x^4 + y^4 - (x + y)^2 + x + y", (x) => 2 * x ** 4 - 4 * x * x + 2 * x],
+    ["x^4 + y^4 - (x + y - 1)^3", (x) => 2 * x ** 4 - (2 * x - 1) ** 3],
+    ["x^2 + y^2 - abs(x + y - 1)^1.5", (x) => 2 * x * x - Math.abs(2 * x - 1) ** 1.5],
+  ])("%s, which only its growth keeps from falling for ever", (line, f) => expectOptimum(line, leastOn(-20, 20, f)));
+
   test("several functions of the variable", () => {
     const terms = [
       ["exp(x)", Math.exp],
