@@ -28,13 +28,16 @@ interface Pivot {
 /** Dividing an equation by an entry much smaller than its others would leave the dual badly scaled. */
 const SMALLEST_PIVOT = 1e-4;
 
+/** Copying up to this many terms costs less than keeping an equation and its multiplier. */
+const SHORT = 2;
+
 /**
  * Adds y in K* and A'y + cost = 0 to `cones`, where `cost` takes the place of `program.c`. By conic duality, the
  * largest -b'y is then min { cost'x : b - Ax in K }, whatever values the variables in `cost` have.
  */
 export function emitDual(cones: ConeBuilder, program: ConeProgram, cost: readonly Affine[]): EmittedDual {
   const { A, b } = program;
-  const pivots = choosePivots(A, cost);
+  const pivots = choosePivots(program, cost);
   const solvedRows = new Set(pivots.map(({ row }) => row));
   const solvedColumns = new Set(pivots.map(({ column }) => column));
   const y = Array.from(b, (_, row) => (solvedRows.has(row) ? constant(0) : cones.variable()));
@@ -93,7 +96,7 @@ export function dualize(program: ConeProgram): { program: ConeProgram; restore(s
  * First come the equations with one multiplier, then those with a multiplier that occurs in no other.
  * In this order each refers only to free multipliers and to those solved before it.
  */
-function choosePivots(A: SparseMatrix, cost: readonly Affine[]): Pivot[] {
+function choosePivots({ A, b }: ConeProgram, cost: readonly Affine[]): Pivot[] {
   const uses = new Int32Array(A.rows);
   for (let k = 0; k < A.start[A.columns]; k++) if (A.values[k] !== 0) uses[A.index[k]]++;
   const taken = new Set<number>();
@@ -104,12 +107,14 @@ function choosePivots(A: SparseMatrix, cost: readonly Affine[]): Pivot[] {
     if (entries.length === 1) {
       const { row } = entries[0];
       // The cost is copied into every other equation of the multiplier, which pays only if one of the two is short.
-      if (taken.has(row) || Math.min(cost[column].variables.length, uses[row] - 1) > 2) continue;
+      if (taken.has(row) || Math.min(cost[column].variables.length, uses[row] - 1) > SHORT) continue;
       taken.add(row);
       lone.push(entries[0]);
     } else {
       const floor = SMALLEST_PIVOT * entries.reduce((largest, { value }) => Math.max(largest, Math.abs(value)), 0);
-      const pivot = entries.find(({ row, value }) => uses[row] === 1 && Math.abs(value) >= floor);
+      // Where b is not zero the cost is also copied into -b'y, and long ones would make that a dense row.
+      const isCheap = (row: number) => uses[row] === 1 && (b[row] === 0 || cost[column].variables.length <= SHORT);
+      const pivot = entries.find(({ row, value }) => isCheap(row) && Math.abs(value) >= floor);
       if (pivot) exclusive.push(pivot);
     }
   }

@@ -1,10 +1,11 @@
-import { combine, constant } from "../conic/affine.js";
+import { once } from "../base/once.js";
+import { type Affine, combine, constant } from "../conic/affine.js";
 import type { ConePoint } from "../conic/backend.js";
 import { ConeBuilder } from "../conic/builder.js";
 import { emitDual } from "../conic/dualize.js";
 import type { ConeProgram } from "../conic/program.js";
-import type { Regions } from "./regions.js";
-import { type System, unknown } from "./system.js";
+import type { Region, Regions } from "./regions.js";
+import { type Requirement, type Slopes, type System, unknown } from "./system.js";
 
 /** The multiplier of a requirement, and the point of the relaxed set at which it binds. */
 export interface Pressure {
@@ -32,28 +33,68 @@ export interface Counterpart {
 export function counterpartOf(system: System, regions: Regions): Counterpart {
   const cones = new ConeBuilder();
   for (let i = 0; i < system.size; i++) cones.variable();
-  const readers = system.requirements.map(({ base, slopes, equality }): ((y: Float64Array) => Pressure) => {
-    if (slopes.size === 0) {
-      const row = equality ? cones.zero(base) : cones.nonnegative(base);
-      return (y) => ({ weight: y[cones.rowOf(row)], point: new Map(), distance: () => 0 });
+  const { requirements } = system;
+  const readers: Reader[] = [];
+  for (let r = 0; r < requirements.length; r++) {
+    const [requirement, next] = [requirements[r], requirements[r + 1]];
+    if (requirement.slopes.size === 0) {
+      readers.push(emitCertain(cones, requirement));
+      continue;
     }
-    const region = regions.of(slopes.keys());
-    const { program, coordinates } = region.cones();
-    const dual = emitDual(
-      cones,
-      program,
-      Array.from(program.c, (_, column) => slopes.get(coordinates.get(column) ?? -1) ?? constant(0)),
-    );
-    const row = cones.nonnegative(combine([base, dual.value]));
-    return (y) => {
-      const weight = y[cones.rowOf(row)];
-      const moments = dual.point(y, weight);
-      const point = new Map([...coordinates].map(([column, k]) => [k, moments[column] / weight]));
-      return { weight, point, distance: () => region.distance(point) };
-    };
-  });
+    const region = regions.of(requirement.slopes);
+    const shares = next && areOpposite(requirement.slopes, next.slopes) && region.middle();
+    readers.push(emitUncertain(cones, region, requirement, shares ? requirements[++r] : undefined));
+  }
   return {
     program: cones.build(unknown(system.goal)),
-    restore: ({ x, y }) => ({ x: x.slice(0, system.size), pressures: readers.map((read) => read(y)) }),
+    restore: ({ x, y }) => ({ x: x.slice(0, system.size), pressures: readers.flatMap((read) => read(y)) }),
   };
+}
+
+type Reader = (y: Float64Array) => Pressure[];
+
+function emitCertain(cones: ConeBuilder, { base, equality }: Requirement): Reader {
+  const row = equality ? cones.zero(base) : cones.nonnegative(base);
+  return (y) => [{ weight: y[cones.rowOf(row)], point: new Map(), distance: () => 0 }];
+}
+
+/**
+ * @param opposite The other side of a range. If the region is symmetric about m, the least value of -slopes'z is that
+ * of slopes'z less 2 slopes'm, so one dual point serves both sides.
+ */
+function emitUncertain(
+  cones: ConeBuilder,
+  region: Region,
+  { base, slopes }: Requirement,
+  opposite?: Requirement,
+): Reader {
+  const { program, coordinates } = region.cones();
+  const cost = Array.from(program.c, (_, column) => slopes.get(coordinates.get(column) ?? -1) ?? constant(0));
+  const dual = emitDual(cones, program, cost);
+  const mirrored = (k: number, z: number) => 2 * (region.middle()?.get(k) ?? 0) - z;
+  const rows = [cones.nonnegative(combine([base, dual.value]))];
+  if (opposite) {
+    const shift = combine(
+      [...slopes.values()],
+      [...slopes.keys()].map((k) => -mirrored(k, 0)),
+    );
+    rows.push(cones.nonnegative(combine([opposite.base, dual.value, shift])));
+  }
+  return (y) => {
+    const weights = rows.map((row) => y[cones.rowOf(row)]);
+    const total = weights[0] + (weights[1] ?? 0);
+    const moments = dual.point(y, total);
+    const point = new Map([...coordinates].map(([column, k]) => [k, moments[column] / total]));
+    const distance = once(() => region.distance(point));
+    const reflection = () => new Map([...point].map(([k, z]) => [k, mirrored(k, z)]));
+    return weights.map((weight, side) => ({ weight, point: side === 0 ? point : reflection(), distance }));
+  };
+}
+
+function areOpposite(slopes: Slopes, others: Slopes): boolean {
+  const cancels = (e: Affine, other: Affine | undefined) =>
+    other?.constant === -e.constant &&
+    other.variables.length === e.variables.length &&
+    e.variables.every((i, k) => other.variables[k] === i && other.weights[k] === -e.weights[k]);
+  return slopes.size === others.size && [...slopes].every(([k, slope]) => cancels(slope, others.get(k)));
 }

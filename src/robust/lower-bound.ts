@@ -1,5 +1,6 @@
+import { once } from "../base/once.js";
 import type { Affine } from "../conic/affine.js";
-import { pricedSide, pricesAt, ROUNDING } from "../dual/bound.js";
+import { ROUNDING } from "../dual/bound.js";
 import { purifiedBound } from "../dual/purify.js";
 import { dot, maxNorm } from "../linalg/vector.js";
 import type { SeparableForm } from "../model/form.js";
@@ -29,44 +30,71 @@ const UNCANCELLED = 1e-3;
  * @param enough A bound at which the caller is content.
  */
 export function lowerBound(system: System, { x, pressures }: Answer, tolerance: number, enough: number): number {
-  const form = momentProgram(system);
+  const form = once(() => momentProgram(system));
   const largest = maxNorm(pressures.map(({ weight }) => weight));
   const prices = system.requirements.map(
     (r) => 2 * [...slopesAt(r, x).values()].reduce((sum, slope) => sum + Math.abs(slope), 1),
   );
   let best = -Infinity;
-  for (const idle of IDLE) {
-    const kept = pressures.map((pressure) => (Math.abs(pressure.weight) > idle * largest ? pressure : undefined));
-    const { v, missed } = cancelled(system, form, kept);
-    const bound = boundFrom(form, v, x, UNCANCELLED * tolerance);
+  const consider = (v: Float64Array) => {
+    const bound = boundFrom(system, v, x, UNCANCELLED * tolerance);
+    if (bound === -Infinity) return false;
+    const missed = missesOf(system, pressures, v);
     if (missed.reduce((sum, miss) => sum + miss, 0) <= tolerance * largest)
       best = Math.max(best, bound - dot(missed, prices));
-    if (best >= enough) break;
+    return best >= enough;
+  };
+  for (const idle of IDLE) {
+    const start = multipliersOf(system, pressures, idle * largest);
+    // An accurate backend's multipliers serve as they are, which spares a factorization.
+    if ((idle === 0 && consider(start)) || consider(purifiedBound(form(), start).v)) break;
   }
   return best;
 }
 
-/** Multipliers for which the unknowns cancel, and for each requirement its weight times the distance of its mixture. */
-function cancelled({ requirements }: System, form: SeparableForm, pressures: readonly (Pressure | undefined)[]) {
-  const moments = (r: number, weight: number) =>
-    [...requirements[r].slopes.keys()].map((k) => weight && weight * (pressures[r]?.point.get(k) ?? 0));
-  const start = pressures.flatMap((pressure, r) => [-(pressure?.weight ?? 0), ...moments(r, -(pressure?.weight ?? 0))]);
-  const { v } = purifiedBound(form, Float64Array.from(start));
-  let next = 0;
-  const missed = pressures.map((pressure, r) => {
-    const weight = v[next++];
-    const moved = maxNorm(moments(r, weight).map((moment) => v[next++] - moment));
-    return moved + (weight && Math.abs(weight) * (pressure?.distance() ?? 0));
+/** -w_r and then each -w_r z_rk, for one requirement after another. Weights up to `idle` count as zero. */
+function multipliersOf({ requirements }: System, pressures: readonly Pressure[], idle: number): Float64Array {
+  const v: number[] = [];
+  requirements.forEach(({ slopes, equality }, r) => {
+    const { weight, point } = pressures[r];
+    const isKept = (equality ? Math.abs(weight) : weight) > idle;
+    v.push(isKept ? -weight : 0);
+    for (const k of slopes.keys()) v.push(isKept ? -weight * (point.get(k) ?? 0) : 0);
   });
-  return { v, missed };
+  return Float64Array.from(v);
+}
+
+/** For each requirement, its weight in v times the distance of the mixture in v from the set. */
+function missesOf({ requirements }: System, pressures: readonly Pressure[], v: Float64Array) {
+  let next = 0;
+  return requirements.map(({ slopes }, r) => {
+    const weight = v[next++];
+    let moved = 0;
+    for (const k of slopes.keys())
+      moved = Math.max(moved, Math.abs(v[next++] - (weight && weight * (pressures[r].point.get(k) ?? 0))));
+    return moved + (weight && Math.abs(weight) * pressures[r].distance());
+  });
 }
 
 /** q(v), where what is left of an unknown is paid for in the same way, if it is a small share of what cancelled. */
-function boundFrom(form: SeparableForm, v: Float64Array, x: Float64Array, share: number): number {
-  const { a, aSize } = pricesAt(form, v);
-  if (!a.every((left, i) => Math.abs(left) <= share * aSize[i])) return -Infinity;
-  const sides = form.rows.reduce((sum, row, l) => sum - v[l] * pricedSide(row, v[l]), 0);
-  return a.reduce((sum, left, i) => sum - 2 * (Math.abs(left) + ROUNDING * aSize[i]) * (1 + Math.abs(x[i])), sides);
+function boundFrom({ size, goal, requirements }: System, v: Float64Array, x: Float64Array, share: number): number {
+  const [left, cancelled] = [new Float64Array(size), new Float64Array(size)];
+  let constants = 0;
+  const add = ({ variables, weights, constant }: Affine, multiplier: number) => {
+    constants += multiplier * constant;
+    for (let k = 0; k < variables.length; k++) {
+      left[variables[k]] += multiplier * weights[k];
+      cancelled[variables[k]] += Math.abs(multiplier * weights[k]);
+    }
+  };
+  add(unknown(goal), 1);
+  let next = 0;
+  for (const { base, slopes } of requirements) for (const e of [base, ...slopes.values()]) add(e, v[next++]);
+  if (!left.every((rest, i) => Math.abs(rest) <= share * cancelled[i])) return -Infinity;
+  return left.reduce(
+    (sum, rest, i) => sum - 2 * (Math.abs(rest) + ROUNDING * cancelled[i]) * (1 + Math.abs(x[i])),
+    constants,
+  );
 }
 
 function momentProgram({ size, goal, requirements }: System): SeparableForm {

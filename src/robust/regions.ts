@@ -13,6 +13,8 @@ import { notSeparable, signsOf } from "../theorems/conditions.js";
 import { Structure } from "../theorems/structure.js";
 import { inexactness } from "./exactness.js";
 import type { UncertaintySet } from "./set.js";
+import { centerOfSymmetry, withEllipsoidCones } from "./shapes.js";
+import type { Slopes } from "./system.js";
 
 /**
  * The part of the set that one row has to face. Parts that share no row with its parameters are left out, and so is
@@ -22,6 +24,7 @@ export class Regions {
   private readonly componentOf = new Map<number, readonly number[]>();
   private readonly resting = new Map<number, number>();
   private readonly inexact = new Set<number>();
+  private readonly known = new WeakMap<Slopes, Region>();
   private readonly made = new Map<string, Region>();
 
   constructor(readonly set: UncertaintySet) {
@@ -55,21 +58,32 @@ export class Regions {
       if (nested || inexactness(structure, block)) for (const j of block.members) this.inexact.add(j);
   }
 
-  /** The region of a row that uses these coordinates. */
-  of(coordinates: Iterable<number>): Region {
+  /** The region of a row with these slopes. */
+  of(slopes: Slopes): Region {
+    const region = this.known.get(slopes) ?? this.using(slopes.keys());
+    this.known.set(slopes, region);
+    return region;
+  }
+
+  private using(coordinates: Iterable<number>): Region {
     const used = new Set<number>();
     let usesLevels = false;
     for (const k of coordinates) {
       used.add(k >> 1);
       usesLevels ||= k % 2 === 1;
     }
-    const reached = [...new Set([...used].map((j) => this.componentOf.get(j) ?? []))].flat().sort((a, b) => a - b);
-    const kept = reached.filter((j) => used.has(j) || !this.resting.has(j));
+    const components = new Set([...used].map((j) => this.componentOf.get(j) ?? []));
     const convex = this.set.convex && !usesLevels;
-    const key = `${convex}${kept}`;
-    const fixed = new Map(
-      reached.flatMap((j) => (used.has(j) || !this.resting.has(j) ? [] : [[j, this.resting.get(j) ?? 0]])),
-    );
+    const kept: number[] = [];
+    const fixed = new Map<number, number>();
+    for (const component of components) {
+      for (const j of component) {
+        const rest = used.has(j) ? undefined : this.resting.get(j);
+        if (rest === undefined) kept.push(j);
+        else fixed.set(j, rest);
+      }
+    }
+    const key = `${convex}${kept.sort((a, b) => a - b)}`;
     const region = this.made.get(key) ?? new Region(this.set, kept, fixed, convex, (j) => !this.inexact.has(j));
     this.made.set(key, region);
     return region;
@@ -85,13 +99,21 @@ export class Region {
   readonly cones = once((): { readonly program: ConeProgram; readonly coordinates: ReadonlyMap<number, number> } => {
     const { center, spread } = this.set.scales;
     const pick = (all: Float64Array) => Float64Array.from(this.variables, (j) => all[j]);
-    const relaxation = new Relaxation(this.form, { center: pick(center), spread: pick(spread) });
+    const scales = { center: pick(center), spread: pick(spread) };
+    const relaxation = (this.convex && withEllipsoidCones(this.form, scales)) || new Relaxation(this.form, scales);
     const pairs = this.variables.flatMap((j, i) =>
       [relaxation.x[i], relaxation.y[i]].flatMap((e, level) =>
         e.variables.map((column) => [column, 2 * j + level] as const),
       ),
     );
     return { program: relaxation.exact(), coordinates: new Map(pairs) };
+  });
+
+  /** The coordinates of the point about which the region is symmetric, for rows that use no levels. */
+  readonly middle = once((): ReadonlyMap<number, number> | undefined => {
+    const { origin, unit } = this.set;
+    const center = this.convex ? centerOfSymmetry(this.form) : undefined;
+    return center && new Map(this.variables.map((j, i) => [2 * j, (center[i] - origin[2 * j]) / unit[2 * j]]));
   });
 
   /**

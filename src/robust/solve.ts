@@ -86,7 +86,7 @@ function guaranteeOf({ system, set }: RobustModel, regions: Regions): Guarantee 
 }
 
 function isExact({ requirements }: System, regions: Regions): boolean {
-  return requirements.every(({ slopes }) => slopes.size === 0 || regions.of(slopes.keys()).exact);
+  return requirements.every(({ slopes }) => slopes.size === 0 || regions.of(slopes).exact);
 }
 
 /** On an unbounded set the worst case of every policy may be infinite, which no status stands for. */

@@ -1,9 +1,12 @@
 import { type Affine, combine, scaled, valueAt } from "../conic/affine.js";
 
+/** By coordinate of the set. */
+export type Slopes = ReadonlyMap<number, Affine>;
+
 /** base + the sum over coordinates k of slopes[k] * z_k >= 0 for every scenario z, each part affine in the unknowns. */
 export interface Requirement {
   readonly base: Affine;
-  readonly slopes: ReadonlyMap<number, Affine>;
+  readonly slopes: Slopes;
   /** Only a requirement without slopes can be an equality. */
   readonly equality?: boolean;
 }
@@ -15,7 +18,7 @@ export interface System {
   readonly requirements: readonly Requirement[];
 }
 
-export const CERTAIN: Requirement["slopes"] = new Map();
+export const CERTAIN: Slopes = new Map();
 
 export function unknown(index: number, weight = 1, constant = 0): Affine {
   return { variables: [index], weights: [weight], constant };

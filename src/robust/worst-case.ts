@@ -78,7 +78,7 @@ export class Adversary {
     const base = valueAt(requirement.base, x);
     const slopes = slopesAt(requirement, x);
     if (![...slopes.values()].some(Boolean)) return { least: base, scenario: this.nominal, attained: true };
-    const region = this.regions.of(slopes.keys());
+    const region = this.regions.of(requirement.slopes);
     const { evidence } = yield* this.minimize(region.minimizing(slopes));
     const found = evidence.incumbent?.x;
     const scenario = found && this.nominal?.slice();
