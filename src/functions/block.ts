@@ -65,7 +65,7 @@ export function quadraticBlock(Q: SymmetricMatrix): BlockFunction {
   return block(normPower(2, 2), size, rows);
 }
 
-/** An eigenvalue that is lost beside the largest is still real if it comes from small entries, not from cancellation. */
+/** An eigenvalue lost beside the largest is still real if it comes from small entries, not from cancellation. */
 function smallEigenvalue(Q: SymmetricMatrix, vector: Float64Array, noise: number): number {
   const value = quadraticForm(Q, vector);
   const terms = vector.reduce((sum, entry, i) => sum + entry * entry * Math.abs(diagonalEntry(Q, i)), 0);

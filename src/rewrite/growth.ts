@@ -12,8 +12,8 @@ const MARGIN = 1.001;
 const SMALLEST = 1e-290;
 
 /**
- * Rows that hold at every feasible point, and tell a relaxation which term wins far out. Without them that of x^4 - 3 x^2 is
- * unbounded, since its two levels know nothing of each other.
+ * Rows that hold at every feasible point, and tell a relaxation which term wins far out. Without them that of
+ * x^4 - 3 x^2 is unbounded, since its two levels know nothing of each other.
  */
 export class Growth {
   private readonly powers = new Set<Power>();

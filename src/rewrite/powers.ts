@@ -120,7 +120,7 @@ function argumentOf({ variable, sign, shift }: Power): Argument {
   return { variable, scale: sign, shift: sign * shift };
 }
 
-/** If the terms are |t_i|^p for one p, and the constant is at least 0: that p, the t_i, and the root of the constant. */
+/** If the terms are |t_i|^p and the constant is at least 0: that p, the t_i, and the p-th root of the constant. */
 export function asMagnitudes(terms: readonly (readonly [Atom, number])[], constant: number) {
   const p = terms[0][0].kind === "power" ? terms[0][0].exponent : 0;
   const args = terms.flatMap(([atom, weight]) =>

@@ -4,7 +4,7 @@ import { productRange, type Range } from "../linalg/range.js";
 import { boundsOf, functionAt, type SeparableForm, variableAt } from "../model/form.js";
 import { termAt } from "../relax/tighten.js";
 
-/** The values that a derivative takes over a whole domain. An open end is approached and never reached, as 0 is by e^t. */
+/** The values of a derivative over a whole domain. An open end is approached and never reached, as 0 is by e^t. */
 export interface Slopes extends Range {
   readonly openBelow: boolean;
   readonly openAbove: boolean;
