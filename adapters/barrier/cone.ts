@@ -6,6 +6,13 @@ export interface Pair {
   readonly z: Float64Array;
 }
 
+/** A length to which a step may be too long, the mu at which it aims, and the mu from which it starts. */
+export interface Aim {
+  readonly length: number;
+  readonly mu: number;
+  readonly currentMu: number;
+}
+
 /**
  * The algebra of all the cones of one kind, each method acting on their rows alone.
  * With f the barrier of the dual cone, the central path is s = -mu f'(z). A step obeys ds + H dz = -g,
@@ -26,8 +33,8 @@ export interface ConeKind {
    * For one nonnegative row this is s - mu / z + ds dz / z.
    */
   correct(g: Float64Array, point: Pair, affine: Pair, mu: number): void;
-  /** Changes g so that the next step pulls the products of s and z at `trial`, which may be outside, towards mu. */
-  recenter?(g: Float64Array, point: Pair, trial: Pair, mu: number): void;
+  /** Changes g, which has given `step`, so that the next step fares better at the given length. */
+  recenter(g: Float64Array, point: Pair, step: Pair, aim: Aim): void;
   /** The longest step, up to `limit`, that keeps s in the cone and z in its dual. */
   stepLimit(point: Pair, step: Pair, limit: number): number;
 }

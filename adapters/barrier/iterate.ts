@@ -12,15 +12,16 @@ export class Iterate {
   readonly z: Float64Array;
   tau = 1;
   kappa = 1;
+  /** s'z + tau kappa, and the largest magnitudes in x, s and z. They belong to points, and `move` measures them. */
+  complementarity = Number.NaN;
+  xSize = Number.NaN;
+  sSize = Number.NaN;
+  zSize = Number.NaN;
 
   constructor({ A }: ConeProgram) {
     this.x = new Float64Array(A.columns);
     this.s = new Float64Array(A.rows);
     this.z = new Float64Array(A.rows);
-  }
-
-  complementarity(): number {
-    return dot(this.s, this.z) + this.tau * this.kappa;
   }
 
   clear(): void {
@@ -29,23 +30,24 @@ export class Iterate {
     this.kappa = 0;
   }
 
-  copy({ x, s, z, tau, kappa }: Iterate): void {
-    this.x.set(x);
-    this.s.set(s);
-    this.z.set(z);
-    this.tau = tau;
-    this.kappa = kappa;
-  }
-
   /** Becomes base + length step. */
   move(base: Iterate, length: number, step: Iterate): void {
-    const { x, s, z } = this;
-    for (let j = 0; j < x.length; j++) x[j] = base.x[j] + length * step.x[j];
-    for (let i = 0; i < s.length; i++) {
-      s[i] = base.s[i] + length * step.s[i];
-      z[i] = base.z[i] + length * step.z[i];
-    }
+    this.xSize = advance(this.x, base.x, length, step.x);
+    this.sSize = advance(this.s, base.s, length, step.s);
+    this.zSize = advance(this.z, base.z, length, step.z);
     this.tau = base.tau + length * step.tau;
     this.kappa = base.kappa + length * step.kappa;
+    this.complementarity = dot(this.s, this.z) + this.tau * this.kappa;
   }
+}
+
+/** out = base + length step. Returns its largest magnitude. */
+function advance(out: Float64Array, base: Float64Array, length: number, step: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < out.length; i++) {
+    const entry = base[i] + length * step[i];
+    out[i] = entry;
+    largest = Math.max(largest, Math.abs(entry));
+  }
+  return largest;
 }

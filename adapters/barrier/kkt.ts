@@ -1,7 +1,7 @@
-import { SparseLdl } from "../../src/linalg/ldl.js";
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
-import { kktPattern, plainPattern } from "./kkt-pattern.js";
-import { isDense, type Scaling } from "./scaling.js";
+import { blockLeaders, sharedRows } from "./kkt-pattern.js";
+import { ReducedKkt } from "./reduced.js";
+import type { Scaling } from "./scaling.js";
 
 /**
  * The matrix K = [0, A'; A, -H] in the basis of the scaling, where it reads [0, (TA)'; TA, -D].
@@ -10,113 +10,87 @@ import { isDense, type Scaling } from "./scaling.js";
 export class KktMatrix {
   readonly size: number;
   private readonly columns: number;
-  private readonly upper: SparseMatrix;
-  /** The values of `upper` when T = I. */
+  /** The transpose of T A, and its values when T = I. */
+  private readonly rows: SparseMatrix;
   private readonly original: Float64Array;
-  private readonly ldl: SparseLdl;
-  private readonly signs: Int8Array;
-  private readonly floors: Float64Array;
+  private readonly factors: ReducedKkt;
 
   constructor(
     A: SparseMatrix,
     private readonly scaling: Scaling,
   ) {
+    const leader = blockLeaders(scaling.first);
+    this.size = A.columns + A.rows + 2 * scaling.large.length;
     this.columns = A.columns;
-    this.upper = kktPattern(A, scaling.first);
-    this.size = this.upper.columns;
-    this.original = this.upper.values.slice();
-    this.ldl = new SparseLdl(this.upper, () => plainPattern(this.upper, A.columns, scaling.first));
-    this.floors = new Float64Array(this.size);
-    this.signs = new Int8Array(this.size).fill(-1).fill(1, 0, A.columns);
-    for (let j = A.columns + A.rows; j < this.size; j += 2) this.signs[j] = 1;
+    this.rows = sharedRows(A, leader);
+    this.original = this.rows.values.slice();
+    this.factors = new ReducedKkt(A, this.rows, leader, scaling);
   }
 
   /** Takes on the current scaling, and factors K with its smallest pivots raised. False if that overflows. */
   factor(regularization: number, ratio: number): boolean {
-    this.assemble();
-    this.chooseFloors(regularization, ratio);
-    const pivots = { signs: this.signs, threshold: 1, replacement: 1, scales: this.floors };
-    return this.ldl.factor(this.upper.values, pivots) !== undefined;
+    this.scaling.rowsToBasis(this.rows, this.original);
+    return this.factors.factor(regularization, ratio);
   }
 
   /** Solves in place with the regularized K. */
   solve(rhs: Float64Array): void {
-    this.ldl.solve(rhs);
+    this.factors.solve(rhs);
   }
 
   /** out = K v */
   multiply(out: Float64Array, v: Float64Array): void {
-    const { start, index, values } = this.upper;
-    out.fill(0, 0, this.columns);
-    for (let j = this.columns; j < this.size; j++) {
-      const last = start[j + 1] - 1;
-      const weight = v[j];
-      let sum = values[last] * weight;
-      for (let p = start[j]; p < last; p++) {
+    const { columns } = this;
+    const { columns: count, start, index, values } = this.rows;
+    const { diagonal } = this.scaling;
+    out.fill(0, 0, columns);
+    for (let i = 0; i < count; i++) {
+      const weight = v[columns + i];
+      let sum = -diagonal[i] * weight;
+      for (let p = start[i], end = start[i + 1]; p < end; p++) {
         sum += values[p] * v[index[p]];
         out[index[p]] += values[p] * weight;
       }
-      out[j] = sum;
+      out[columns + i] = sum;
     }
+    this.addLargeColumns(out, columns, v);
+    this.multiplyLargeRows(out, v);
   }
 
   /** out = -H z in the basis of the scaling, for the z within the unknowns v. */
   multiplyScaling(out: Float64Array, v: Float64Array): void {
-    const { start, index, values } = this.upper;
     const { columns } = this;
     const { diagonal } = this.scaling;
     for (let i = 0; i < out.length; i++) out[i] = -diagonal[i] * v[columns + i];
-    for (let j = columns + out.length; j < this.size; j++) {
-      for (let p = start[j]; p < start[j + 1] - 1; p++) out[index[p] - columns] += values[p] * v[j];
-    }
+    this.addLargeColumns(out, 0, v);
   }
 
-  private assemble(): void {
-    const { start, values } = this.upper;
-    const { first, offset, basis, diagonal } = this.scaling;
-    for (let i = 0; i < diagonal.length; i++) values[start[this.columns + i + 1] - 1] = -diagonal[i];
-    let extra = this.columns + diagonal.length;
-    for (let k = 0; k + 1 < first.length; k++) {
+  /** The rows, which start at `at`, gain p and q times the two unknowns of their block. */
+  private addLargeColumns(out: Float64Array, at: number, v: Float64Array): void {
+    const { large, first, offset, basis } = this.scaling;
+    for (let e = 0, j = this.size - 2 * large.length; e < large.length; e++, j += 2) {
+      const k = large[e];
       const size = first[k + 1] - first[k];
-      if (isDense(size)) this.changeBasis(this.columns + first[k], size, offset[k]);
-      else {
-        for (let from = offset[k]; from < offset[k + 1]; from += size, extra++) {
-          for (let i = 0; i < size; i++) values[start[extra] + i] = basis[from + i];
-          values[start[extra] + size] = this.signs[extra];
-        }
+      for (let i = at + first[k], p = offset[k]; i < at + first[k + 1]; i++, p++) {
+        out[i] += basis[p] * v[j] + basis[p + size] * v[j + 1];
       }
     }
   }
 
-  private changeBasis(column: number, size: number, at: number): void {
-    const { start, values } = this.upper;
-    const { original } = this;
-    const { basis } = this.scaling;
-    const stride = start[column + 1] - start[column];
-    for (let p = start[column], end = p + stride - 1; p < end; p++) {
-      for (let i = 0, t = at; i < size; i++) {
-        let sum = 0;
-        for (let j = 0; j < size; j++) sum += basis[t++] * original[p + j * stride];
-        values[p + i * stride] = sum;
+  /** The equations of those unknowns are p'z + u = 0 and q'z - w = 0. */
+  private multiplyLargeRows(out: Float64Array, v: Float64Array): void {
+    const { large, first, offset, basis } = this.scaling;
+    for (let e = 0, j = this.size - 2 * large.length; e < large.length; e++, j += 2) {
+      const k = large[e];
+      const size = first[k + 1] - first[k];
+      let alongP = v[j];
+      let alongQ = -v[j + 1];
+      for (let i = this.columns + first[k], p = offset[k]; i < this.columns + first[k + 1]; i++, p++) {
+        alongP += basis[p] * v[i];
+        alongQ += basis[p + size] * v[i];
       }
+      out[j] = alongP;
+      out[j + 1] = alongQ;
     }
-  }
-
-  private chooseFloors(regularization: number, ratio: number): void {
-    const { start, index, values } = this.upper;
-    const { floors, columns } = this;
-    const { diagonal } = this.scaling;
-    floors.fill(0);
-    for (let i = 0; i < diagonal.length; i++) {
-      const from = start[columns + i];
-      const last = start[columns + i + 1] - 1;
-      let squares = 0;
-      for (let p = from; p < last; p++) squares += values[p] * values[p];
-      const floor = regularization * ratio * (diagonal[i] > 0 ? Math.min(1, squares) : 1);
-      const stiffness = 1 / Math.max(diagonal[i], floor);
-      for (let p = from; p < last; p++) floors[index[p]] += stiffness * values[p] * values[p];
-      floors[columns + i] = floor;
-    }
-    for (let j = 0; j < columns; j++) floors[j] = (regularization * Math.min(1, ratio * floors[j] || 1)) / ratio;
   }
 }

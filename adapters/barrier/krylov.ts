@@ -32,17 +32,24 @@ export class Refinement {
     this.residual = new Float64Array(weights.length);
   }
 
-  /** Refines until no weighted residual exceeds `accuracy`, if it can. Returns the largest that is left. */
-  solve(solution: Float64Array, rhs: Float64Array, accuracy: number): number {
+  /** The largest weighted residual; NaN if any is. */
+  check(solution: Float64Array, rhs: Float64Array): number {
     const { system, weights, residual } = this;
-    solution.set(rhs);
-    system.solveRoughly(solution);
     system.multiply(residual, solution);
-    for (let i = 0; i < rhs.length; i++) residual[i] = weights[i] * (rhs[i] - residual[i]);
-    let error = maxNorm(residual);
-    for (let k = 0; k < MOST_CORRECTIONS && error > accuracy && this.improve(solution, k); k++)
-      error = maxNorm(residual);
+    let error = 0;
+    for (let i = 0; i < rhs.length; i++) {
+      residual[i] = weights[i] * (rhs[i] - residual[i]);
+      error = Math.max(error, Math.abs(residual[i]));
+    }
     return error;
+  }
+
+  /** Improves the solution last checked until no weighted residual exceeds `accuracy`. Returns the largest left. */
+  refine(solution: Float64Array, accuracy: number): number {
+    for (let k = 0; k < MOST_CORRECTIONS; k++) {
+      if (!this.improve(solution, k) || maxNorm(this.residual) <= accuracy) break;
+    }
+    return maxNorm(this.residual);
   }
 
   private improve(solution: Float64Array, k: number): boolean {

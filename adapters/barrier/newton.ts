@@ -1,5 +1,5 @@
 import type { ConeProgram } from "../../src/conic/program.js";
-import { addScaled, clamp, dot, maxNorm } from "../../src/linalg/vector.js";
+import { addScaled, clamp, dot } from "../../src/linalg/vector.js";
 import type { Iterate } from "./iterate.js";
 import { KktMatrix } from "./kkt.js";
 import { type LinearSystem, Refinement } from "./krylov.js";
@@ -11,15 +11,18 @@ const LEAST_SIZE = 1e-3;
 
 /**
  * The floor under the pivots starts near the square root of rounding, which balances the error of raising a pivot
- * against that of dividing by it. Then it falls with mu, as the true pivots of slack rows do. A floor above those
- * damps every direction in which the optimum is not unique, and leaves residuals that refinement cannot remove.
+ * against that of dividing by it. At the very end it falls with mu, or it would damp every direction in which the
+ * optimum is not unique. It falls no sooner, since the reciprocals of small floors drown later pivots in rounding.
  */
 const MOST_REGULARIZATION = 1e-7;
 const LEAST_REGULARIZATION = 1e-12;
-const FOLLOW = 100;
+const FOLLOW = 1e4;
 
 /** The share of an entry of the border to which an equation can be trusted to hold. */
 const NOISE = 1e-10;
+
+/** Factors whose first solution has an error below this share of mu are not checked again. */
+const TRUSTED = 1e-4;
 
 /** What a step is asked to do: ds + H dz = -g, kappa dtau + tau dkappa = -gKappa, and remove a share of the residuals. */
 export interface Target {
@@ -54,6 +57,8 @@ export class NewtonSystem implements LinearSystem {
   private lastPivot = 0;
   /** Whether the step has the first of the two forms. */
   private alongIterate = true;
+  /** The error of the first solution with the current factors, before refinement. */
+  private roughError: number | undefined;
   /** The residual that a share of 1 removes from each equation. */
   private readonly defect: Float64Array;
   private readonly weights: Float64Array;
@@ -88,12 +93,12 @@ export class NewtonSystem implements LinearSystem {
   linearize(point: Iterate, mu: number, caution: number): boolean {
     const { kkt, border, lastRow, solvedBorder, weights, defect, residuals } = this;
     const least = LEAST_SIZE * point.tau;
-    const primalSize = Math.max(maxNorm(point.x), maxNorm(point.s), least);
-    const dualSize = Math.max(maxNorm(point.z), least);
+    const primalSize = Math.max(point.xSize, point.sSize, least);
+    const dualSize = Math.max(point.zSize, least);
     const regularization = clamp((FOLLOW * mu) / (primalSize * dualSize), LEAST_REGULARIZATION, MOST_REGULARIZATION);
     if (!kkt.factor(caution * regularization, primalSize / dualSize)) return false;
     this.alongIterate = point.kappa < point.tau;
-    this.write(defect, 1, residuals.dual, 1, residuals.primal);
+    this.write(defect, residuals.dual, residuals.primal);
     if (this.alongIterate) this.borderWithResiduals(point);
     else this.borderWithData(point);
     solvedBorder.set(border);
@@ -101,30 +106,26 @@ export class NewtonSystem implements LinearSystem {
     solvedBorder[kkt.size] = -1;
     this.lastPivot = -dot(lastRow, solvedBorder);
     weigh(weights, mu, defect, border);
+    this.roughError = undefined;
     return Number.isFinite(1 / this.lastPivot);
   }
 
   /** Writes the step, and returns the error that is left in its equations, relative to mu. */
   solve(step: Iterate, point: Iterate, { g, gKappa, share }: Target, accuracy: number): number {
-    const { kkt, rhs, solution, columns, scaling } = this;
+    const { kkt, rhs, solution, scaling } = this;
     rhs.fill(0);
     this.rhsRows.set(g);
     scaling.slacksToBasis(this.rhsRows);
     rhs[kkt.size] = this.alongIterate ? gKappa + dot(point.z, g) : gKappa;
     addScaled(rhs, -share, this.defect);
-    const error = this.refinement.solve(solution, rhs, accuracy);
+    solution.set(rhs);
+    this.solveRoughly(solution);
+    const error = this.refine(accuracy);
     const theta = solution[kkt.size];
-    const { x, s, z } = step;
-    const growth = this.alongIterate ? theta : 0;
-    z.set(this.solutionRows);
-    scaling.multipliersFromBasis(z);
-    kkt.multiplyScaling(s, solution);
-    scaling.slacksFromBasis(s);
-    addScaled(s, -1, g);
-    x.set(solution.subarray(0, columns));
-    addScaled(x, growth, point.x);
-    addScaled(s, -growth, point.s);
-    addScaled(z, growth, point.z);
+    kkt.multiplyScaling(step.s, solution);
+    scaling.slacksFromBasis(step.s);
+    scaling.multipliersFromBasis(this.solutionRows);
+    this.complete(step, point, g, this.alongIterate ? theta : 0);
     step.tau = theta * point.tau;
     step.kappa = -gKappa / point.tau - theta * point.kappa;
     return error;
@@ -147,32 +148,55 @@ export class NewtonSystem implements LinearSystem {
     for (let i = 0; i < rhs.length; i++) rhs[i] -= theta * solvedBorder[i];
   }
 
+  private refine(accuracy: number): number {
+    if (this.roughError !== undefined && this.roughError < TRUSTED) return this.roughError;
+    const error = this.refinement.check(this.solution, this.rhs);
+    this.roughError ??= error;
+    return error > accuracy ? this.refinement.refine(this.solution, accuracy) : error;
+  }
+
+  /** From -H v in `step.s`, and (u, v) in the solution. */
+  private complete(step: Iterate, point: Iterate, g: Float64Array, growth: number): void {
+    const { solution, solutionRows } = this;
+    const { x, s, z } = point;
+    const { x: dx, s: ds, z: dz } = step;
+    for (let j = 0; j < x.length; j++) dx[j] = solution[j] + growth * x[j];
+    for (let i = 0; i < s.length; i++) {
+      ds[i] = ds[i] - g[i] - growth * s[i];
+      dz[i] = solutionRows[i] + growth * z[i];
+    }
+  }
+
   private borderWithResiduals(point: Iterate): void {
-    const { kkt, border, lastRow, defect } = this;
-    this.write(border, 0, point.x, -2, point.s);
-    addScaled(border, 1, defect);
-    for (let i = 0; i < kkt.size; i++) lastRow[i] = i < this.columns ? defect[i] : -defect[i];
-    defect[kkt.size] = point.complementarity();
+    const { kkt, border, lastRow, defect, columns } = this;
+    this.write(border, this.residuals.dual, point.s);
+    lastRow.set(this.residuals.dual);
+    for (let i = columns, end = columns + point.s.length; i < end; i++) {
+      border[i] = defect[i] - 2 * border[i];
+      lastRow[i] = -defect[i];
+    }
+    defect[kkt.size] = point.complementarity;
     lastRow[kkt.size] = -defect[kkt.size];
   }
 
   private borderWithData(point: Iterate): void {
     const { kkt, border, lastRow, defect, residuals } = this;
     const { b, c } = this.program;
-    this.write(border, point.tau, c, -point.tau, b);
-    this.write(lastRow, point.tau, c, point.tau, b);
-    defect[kkt.size] = dot(point.x, residuals.dual) - dot(point.z, residuals.primal) + point.complementarity();
+    this.write(lastRow, c, b);
+    for (let i = 0; i < kkt.size; i++) {
+      lastRow[i] *= point.tau;
+      border[i] = i < this.columns ? lastRow[i] : -lastRow[i];
+    }
+    defect[kkt.size] = dot(point.x, residuals.dual) - dot(point.z, residuals.primal) + point.complementarity;
     lastRow[kkt.size] = -point.tau * point.kappa;
   }
 
-  /** out = (p u, q T v, 0), by way of `rhs`. */
-  private write(out: Float64Array, p: number, u: Float64Array, q: number, v: Float64Array): void {
-    const { rhs, rhsRows } = this;
-    rhs.fill(0);
-    for (let j = 0; j < u.length; j++) rhs[j] = p * u[j];
-    addScaled(rhsRows, q, v);
-    this.scaling.slacksToBasis(rhsRows);
-    out.set(rhs);
+  /** out = (u, T v, 0) */
+  private write(out: Float64Array, u: Float64Array, v: Float64Array): void {
+    out.set(u);
+    out.set(v, u.length);
+    out.fill(0, u.length + v.length);
+    this.scaling.slacksToBasis(out.subarray(u.length));
   }
 }
 

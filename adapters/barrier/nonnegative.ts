@@ -1,4 +1,4 @@
-import { type ConeKind, type Pair, pull } from "./cone.js";
+import { type Aim, type ConeKind, type Pair, pull } from "./cone.js";
 import type { Scaling } from "./scaling.js";
 
 /** The rows `from` to `to - 1`, each with the barrier -log z and H = s / z. */
@@ -31,8 +31,9 @@ export class NonnegativeCones implements ConeKind {
     for (let i = this.from; i < this.to; i++) g[i] = s[i] + (ds[i] * dz[i] - mu) / z[i];
   }
 
-  recenter(g: Float64Array, { z }: Pair, trial: Pair, mu: number): void {
-    for (let i = this.from; i < this.to; i++) g[i] -= pull(trial.s[i] * trial.z[i], mu) / z[i];
+  recenter(g: Float64Array, { s, z }: Pair, { s: ds, z: dz }: Pair, { length, mu }: Aim): void {
+    for (let i = this.from; i < this.to; i++)
+      g[i] -= pull((s[i] + length * ds[i]) * (z[i] + length * dz[i]), mu) / z[i];
   }
 
   stepLimit({ s, z }: Pair, { s: ds, z: dz }: Pair, limit: number): number {

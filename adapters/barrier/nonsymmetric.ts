@@ -1,4 +1,4 @@
-import type { ConeKind, Pair } from "./cone.js";
+import type { Aim, ConeKind, Pair } from "./cone.js";
 import { LocalBarrier } from "./local-barrier.js";
 import type { Scaling } from "./scaling.js";
 import type { Shape } from "./shapes.js";
@@ -9,6 +9,9 @@ const CENTRAL = 1e-6;
 /** The step to the boundary is found to a thousandth of itself; only 99% of it is taken in any case. */
 const STEP_ACCURACY = 1e-3;
 const BISECTIONS = 40;
+
+/** A cone that blocks a step aims higher by this share of the current mu. */
+const LIFT = 0.3;
 
 /**
  * Exponential or power cones, the blocks `from` to `from + count - 1` of the scaling. The scaling and the corrector
@@ -66,20 +69,14 @@ export class NonsymmetricCones implements ConeKind {
     return least;
   }
 
-  /** The second-order term is -f'''(z)[dz, f''(z)^-1 ds] / 2. */
   correct(g: Float64Array, point: Pair, affine: Pair, mu: number): void {
-    const { barrier, s, z, u, v } = this;
+    for (let k = 0; k < this.count; k++) this.correctCone(g, point, affine, mu, k);
+  }
+
+  /** These cones have no products to pull. Those that block take their second-order term from the step itself. */
+  recenter(g: Float64Array, point: Pair, step: Pair, { length, mu, currentMu }: Aim): void {
     for (let k = 0; k < this.count; k++) {
-      this.expand(point, k);
-      this.load(u, affine.z, k);
-      this.load(v, affine.s, k);
-      barrier.primalToNormal(v);
-      barrier.dualFromNormal(v);
-      barrier.thirdDerivative(z, u, v);
-      barrier.negativeGradient(u);
-      this.load(s, point.s, k);
-      for (let i = 0; i < 3; i++) s[i] += z[i] - mu * u[i];
-      this.store(g, this.firstRow + 3 * k, s);
+      if (!this.allows(point, step, length, k)) this.correctCone(g, point, step, mu + LIFT * currentMu, k);
     }
   }
 
@@ -98,17 +95,26 @@ export class NonsymmetricCones implements ConeKind {
     return longest;
   }
 
-  private allows(point: Pair, step: Pair, length: number, k: number): boolean {
-    const { s, z, u, v } = this;
+  /** The second-order term is -f'''(z)[dz, f''(z)^-1 ds] / 2. */
+  private correctCone(g: Float64Array, point: Pair, step: Pair, mu: number, k: number): void {
+    const { barrier, s, z, u, v } = this;
+    this.expand(point, k);
+    this.load(u, step.z, k);
+    this.load(v, step.s, k);
+    barrier.primalToNormal(v);
+    barrier.dualFromNormal(v);
+    barrier.thirdDerivative(z, u, v);
+    barrier.negativeGradient(u);
     this.load(s, point.s, k);
-    this.load(z, point.z, k);
-    this.load(u, step.s, k);
-    this.load(v, step.z, k);
-    for (let i = 0; i < 3; i++) {
-      s[i] += length * u[i];
-      z[i] += length * v[i];
-    }
-    return this.shape.hasPrimal(s, k) && this.shape.hasDual(z, k);
+    for (let i = 0; i < 3; i++) s[i] += z[i] - mu * u[i];
+    this.store(g, this.firstRow + 3 * k, s);
+  }
+
+  private allows(point: Pair, step: Pair, length: number, k: number): boolean {
+    const { s, z, shape } = this;
+    this.loadMoved(s, point.s, length, step.s, k);
+    this.loadMoved(z, point.z, length, step.z, k);
+    return shape.hasPrimal(s, k) && shape.hasDual(z, k);
   }
 
   private expand(point: Pair, k: number): void {
@@ -170,6 +176,13 @@ export class NonsymmetricCones implements ConeKind {
   private load(triple: Float64Array, rows: Float64Array, k: number): void {
     const at = this.firstRow + 3 * k;
     set3(triple, rows[at], rows[at + this.qRow], rows[at + this.rRow]);
+  }
+
+  private loadMoved(triple: Float64Array, rows: Float64Array, length: number, step: Float64Array, k: number): void {
+    const p = this.firstRow + 3 * k;
+    const q = p + this.qRow;
+    const r = p + this.rRow;
+    set3(triple, rows[p] + length * step[p], rows[q] + length * step[q], rows[r] + length * step[r]);
   }
 
   private store(rows: Float64Array, at: number, triple: Float64Array): void {

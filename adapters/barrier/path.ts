@@ -23,8 +23,12 @@ const EXTRA_CORRECTORS = 2;
 const LONG_STEP = 0.9;
 const AMBITION = 0.3;
 
-/** Steps stop short of the boundary, and shrink until no cone's own mu is far below the mean. */
+/** Steps stop short of the boundary. */
 const TO_BOUNDARY = 0.99;
+/** A blocked step keeps further off, by this share of what it lacks of 1, or the same cone would block the next. */
+const WARINESS = 0.2;
+
+/** They shrink until no cone's own mu is far below the mean. */
 const LEAST_CENTRALITY = 0.01;
 const BACKTRACK = 0.8;
 
@@ -37,8 +41,9 @@ const SHORTEST_STEP = 1e-3;
 export class PathFollower {
   point: Iterate;
   errors: Errors;
+  /** The next point; until that is sought, room for another step. */
   private trial: Iterate;
-  private readonly step: Iterate;
+  private step: Iterate;
   private readonly g: Float64Array;
   private readonly kinds: readonly ConeKind[];
   private readonly degree: number;
@@ -57,8 +62,9 @@ export class PathFollower {
     this.trial = new Iterate(program);
     this.step = new Iterate(program);
     this.g = new Float64Array(program.A.rows);
-    for (const kind of this.kinds) kind.center(this.point.s);
-    this.point.z.set(this.point.s);
+    for (const kind of this.kinds) kind.center(this.trial.s);
+    this.trial.z.set(this.trial.s);
+    this.point.move(this.trial, 0, this.step);
     this.scale(this.point);
     this.errors = this.residuals.measure(this.point);
   }
@@ -74,18 +80,18 @@ export class PathFollower {
   }
 
   private attempt(): boolean {
-    const { point, step, newton } = this;
-    const mu = point.complementarity() / this.degree;
+    const { point, newton } = this;
+    const mu = point.complementarity / this.degree;
     if (!newton.linearize(point, mu, this.caution)) return false;
     const affine = { g: point.s, gKappa: point.tau * point.kappa, share: 1 };
-    if (!(newton.solve(step, point, affine, PREDICTOR_ACCURACY) < USELESS_ERROR)) return false;
-    const sigma = (1 - this.stepLimit(1)) ** 3;
+    if (!(newton.solve(this.step, point, affine, PREDICTOR_ACCURACY) < USELESS_ERROR)) return false;
+    const sigma = (1 - this.stepLimit(this.step, 1)) ** 3;
     const length = this.lengthen(this.correct(sigma, mu), sigma * mu);
     if (this.move(length, SHORT_STEP)) return true;
     // The second-order term has misled: drop it, and lean towards the central path.
     this.centrality = this.scale(point);
-    step.clear();
-    return this.move(this.solveFor(this.correct(Math.max(sigma, CAUTIOUS_SIGMA), mu)), SHORTEST_STEP);
+    this.step.clear();
+    return this.move(this.solveFor(this.step, this.correct(Math.max(sigma, CAUTIOUS_SIGMA), mu)), SHORTEST_STEP);
   }
 
   /** Aims at sigma mu on the central path, with the second-order term of the current step. */
@@ -97,27 +103,29 @@ export class PathFollower {
 
   /** Solves for the target, then recenters the cones that would block a longer step, for as long as that helps. */
   private lengthen(target: Target, mu: number): number {
-    const { point, step, trial, g } = this;
-    let length = this.solveFor(target);
+    const { point, g } = this;
+    const currentMu = point.complementarity / this.degree;
+    let length = this.solveFor(this.step, target);
     for (let k = 0, { gKappa } = target; k < EXTRA_CORRECTORS && length > 0 && length < LONG_STEP; k++) {
-      trial.move(point, Math.min(1, length + AMBITION), step);
-      for (const kind of this.kinds) kind.recenter?.(g, point, trial, mu);
-      gKappa -= pull(trial.tau * trial.kappa, mu);
-      trial.copy(step);
-      const longer = this.solveFor({ g, gKappa, share: target.share });
-      if (!(longer > length)) {
-        step.copy(trial);
-        break;
-      }
+      const { step, trial: other } = this;
+      const aim = { length: Math.min(1, length + AMBITION), mu, currentMu };
+      for (const kind of this.kinds) kind.recenter(g, point, step, aim);
+      gKappa -= pull((point.tau + aim.length * step.tau) * (point.kappa + aim.length * step.kappa), mu);
+      const longer = this.solveFor(other, { g, gKappa, share: target.share });
+      if (!(longer > length)) break;
+      this.step = other;
+      this.trial = step;
       length = longer;
     }
     return length;
   }
 
   /** Writes the step, and returns the length to which it may be taken. */
-  private solveFor(target: Target): number {
-    const error = this.newton.solve(this.step, this.point, target, CORRECTOR_ACCURACY);
-    return error < USELESS_ERROR ? TO_BOUNDARY * this.stepLimit(1 / TO_BOUNDARY) : 0;
+  private solveFor(step: Iterate, target: Target): number {
+    const error = this.newton.solve(step, this.point, target, CORRECTOR_ACCURACY);
+    if (!(error < USELESS_ERROR)) return 0;
+    const limit = this.stepLimit(step, 1 / TO_BOUNDARY);
+    return limit * (TO_BOUNDARY - WARINESS * Math.max(0, 1 - limit));
   }
 
   private move(longest: number, shortest: number): boolean {
@@ -140,11 +148,11 @@ export class PathFollower {
   private scale(point: Iterate): number {
     let least = point.tau * point.kappa;
     for (const kind of this.kinds) least = Math.min(least, kind.scale(point));
-    return (least * this.degree) / Math.abs(point.complementarity());
+    return (least * this.degree) / Math.abs(point.complementarity);
   }
 
-  private stepLimit(limit: number): number {
-    const { point, step } = this;
+  private stepLimit(step: Iterate, limit: number): number {
+    const { point } = this;
     let length = 1 / Math.max(1 / limit, -step.tau / point.tau, -step.kappa / point.kappa);
     for (const kind of this.kinds) length = kind.stepLimit(point, step, length);
     return length;

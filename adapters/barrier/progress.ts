@@ -44,10 +44,10 @@ export class Progress {
   record(point: Iterate, errors: Errors): void {
     const { least, scaled } = this;
     const gained = OUTCOMES.some((outcome) => errors[outcome] < GAIN * least[outcome]);
-    const gap = point.complementarity();
+    const gap = point.complementarity;
     this.idle = gained || (least.solved > FAR && gap < GAIN * this.leastGap && gap > LEAST_GAP) ? 0 : this.idle + 1;
     this.leastGap = Math.min(gap, this.leastGap);
-    this.size = maxNorm(point.x) / point.tau;
+    this.size = point.xSize / point.tau;
     if (errors.solved < least.solved) {
       this.x.set(point.x);
       this.y.set(point.z);

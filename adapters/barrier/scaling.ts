@@ -1,4 +1,5 @@
 import type { Cones } from "../../src/conic/program.js";
+import type { SparseMatrix } from "../../src/linalg/sparse.js";
 
 /** A change of basis costs the square of a cone's size, so larger cones take two extra unknowns instead. */
 const LARGEST_DENSE = 6;
@@ -21,28 +22,34 @@ export function blockStarts({ zero, nonnegative, secondOrder, exponential, power
  * a dense block is kept as T H T' = D with D diagonal, and a large one as H = D + p p' - q q' with T = I.
  */
 export class Scaling {
+  /** The number of leading rows at which H is zero. */
+  readonly zeroRows: number;
   readonly first: Int32Array;
+  /** The blocks that are not dense. */
+  readonly large: number[] = [];
   /** Where each block starts in `basis` and `inverse`. */
   readonly offset: Int32Array;
   readonly diagonal: Float64Array;
   /** T by rows, always well conditioned; for a large block, p and then q. */
   readonly basis: Float64Array;
-  /** The inverse of T, by columns. */
+  /** The inverse of T, by columns. That is `basis` itself if all blocks are second-order, since their T is orthogonal. */
   readonly inverse: Float64Array;
   private readonly work = new Float64Array(LARGEST_DENSE);
 
   constructor(cones: Cones) {
     const first = blockStarts(cones);
     const blocks = first.length - 1;
+    this.zeroRows = cones.zero;
     this.first = first;
     this.offset = new Int32Array(blocks + 1);
     for (let k = 0; k < blocks; k++) {
       const size = first[k + 1] - first[k];
       this.offset[k + 1] = this.offset[k] + size * (isDense(size) ? size : 2);
+      if (!isDense(size)) this.large.push(k);
     }
     this.diagonal = new Float64Array(first[blocks]);
     this.basis = new Float64Array(this.offset[blocks]);
-    this.inverse = new Float64Array(this.offset[blocks]);
+    this.inverse = blocks === cones.secondOrder.length ? this.basis : new Float64Array(this.offset[blocks]);
   }
 
   /**
@@ -90,6 +97,30 @@ export class Scaling {
     this.multiply(z, this.basis, true);
   }
 
+  /** Writes the values of T A, stored by rows, from those of A. The rows of a dense block have the same columns. */
+  rowsToBasis({ start, values }: SparseMatrix, original: Float64Array): void {
+    const { first, offset, basis } = this;
+    for (let k = 0; k + 1 < first.length; k++) {
+      const size = first[k + 1] - first[k];
+      const from = start[first[k]];
+      const width = start[first[k] + 1] - from;
+      if (size === 3) combineTriple(values, original, from, width, basis, offset[k]);
+      else if (isDense(size)) this.combineBlock(values, original, from, width, k);
+    }
+  }
+
+  private combineBlock(out: Float64Array, rows: Float64Array, from: number, width: number, k: number): void {
+    const { first, offset, basis } = this;
+    const size = first[k + 1] - first[k];
+    for (let p = from; p < from + width; p++) {
+      for (let i = 0; i < size; i++) out[p + i * width] = 0;
+      for (let j = 0; j < size; j++) {
+        const entry = rows[p + j * width];
+        if (entry !== 0) for (let i = 0; i < size; i++) out[p + i * width] += basis[offset[k] + i * size + j] * entry;
+      }
+    }
+  }
+
   private multiply(v: Float64Array, matrices: Float64Array, byColumns: boolean): void {
     const { first, offset } = this;
     for (let k = 0; k + 1 < first.length; k++) {
@@ -120,8 +151,29 @@ function multiplyTriple(v: Float64Array, row: number, matrix: Float64Array, at: 
   const v0 = v[row];
   const v1 = v[row + 1];
   const v2 = v[row + 2];
-  for (let i = row, p = at; i < row + 3; i++, p += down) {
-    v[i] = matrix[p] * v0 + matrix[p + across] * v1 + matrix[p + 2 * across] * v2;
+  const second = at + down;
+  const third = second + down;
+  v[row] = matrix[at] * v0 + matrix[at + across] * v1 + matrix[at + 2 * across] * v2;
+  v[row + 1] = matrix[second] * v0 + matrix[second + across] * v1 + matrix[second + 2 * across] * v2;
+  v[row + 2] = matrix[third] * v0 + matrix[third + across] * v1 + matrix[third + 2 * across] * v2;
+}
+
+/** The same for three rows of the given width. */
+function combineTriple(
+  out: Float64Array,
+  rows: Float64Array,
+  from: number,
+  width: number,
+  T: Float64Array,
+  at: number,
+) {
+  for (let p = from; p < from + width; p++) {
+    const v0 = rows[p];
+    const v1 = rows[p + width];
+    const v2 = rows[p + 2 * width];
+    out[p] = T[at] * v0 + T[at + 1] * v1 + T[at + 2] * v2;
+    out[p + width] = T[at + 3] * v0 + T[at + 4] * v1 + T[at + 5] * v2;
+    out[p + 2 * width] = T[at + 6] * v0 + T[at + 7] * v1 + T[at + 8] * v2;
   }
 }
 

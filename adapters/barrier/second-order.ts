@@ -1,4 +1,4 @@
-import { type ConeKind, type Pair, pull } from "./cone.js";
+import { type Aim, type ConeKind, type Pair, pull } from "./cone.js";
 import { isDense, type Scaling } from "./scaling.js";
 
 /**
@@ -66,7 +66,7 @@ export class SecondOrderCones implements ConeKind {
     for (let k = 0; k < this.degree; k++) {
       const head = first[k];
       const end = first[k + 1];
-      this.multiplyScaled(affine, head, end);
+      this.multiplyScaled(affine.s, affine.z, head, end);
       this.divideScaled(head, end);
       const unit = 1 / this.zRoot[k];
       g[head] = s[head] + (work[head] - mu * unit * z[head]) * unit;
@@ -75,13 +75,17 @@ export class SecondOrderCones implements ConeKind {
   }
 
   /** The products of a cone are the two eigenvalues p0 +- |p1| of p = W^-1 s o W z. */
-  recenter(g: Float64Array, _: Pair, trial: Pair, mu: number): void {
-    const { work } = this;
+  recenter(g: Float64Array, { s, z }: Pair, { s: ds, z: dz }: Pair, { length, mu }: Aim): void {
+    const { work, rotated } = this;
     const { first } = this.scaling;
     for (let k = 0; k < this.degree; k++) {
       const head = first[k];
       const end = first[k + 1];
-      this.multiplyScaled(trial, head, end);
+      for (let i = head; i < end; i++) {
+        work[i] = s[i] + length * ds[i];
+        rotated[i] = z[i] + length * dz[i];
+      }
+      this.multiplyScaled(work, rotated, head, end);
       const tail = Math.sqrt(tailDot(work, work, head, end));
       const upper = pull(work[head] + tail, mu);
       const lower = pull(work[head] - tail, mu);
@@ -95,16 +99,12 @@ export class SecondOrderCones implements ConeKind {
 
   stepLimit(point: Pair, step: Pair, limit: number): number {
     const { first } = this.scaling;
-    let rate = 1 / limit;
-    for (let k = 0; k < this.degree; k++) {
-      rate = Math.max(rate, approachRate(point.s, step.s, this.sRoot[k], first[k], first[k + 1]));
-      rate = Math.max(rate, approachRate(point.z, step.z, this.zRoot[k], first[k], first[k + 1]));
-    }
-    return 1 / rate;
+    const longest = blockedLength(point.s, step.s, this.sRoot, first, limit);
+    return blockedLength(point.z, step.z, this.zRoot, first, longest);
   }
 
   /** work = W^-1 s o W z */
-  private multiplyScaled({ s, z }: Pair, head: number, end: number): void {
+  private multiplyScaled(s: Float64Array, z: Float64Array, head: number, end: number): void {
     const { w, work, rotated } = this;
     rotate(work, s, w, -1, head, end);
     rotate(rotated, z, w, 1, head, end);
@@ -130,13 +130,34 @@ export class SecondOrderCones implements ConeKind {
     const norm = Math.sqrt(tailDot(w, w, head, end));
     const etaSquared = this.sRoot[k] / this.zRoot[k];
     w[head] = Math.sqrt(1 + norm * norm);
+    const stretch = (w[head] + norm) ** 2;
+    if (end - head === 3 && norm > 0) {
+      diagonal[head] = etaSquared * stretch;
+      diagonal[head + 1] = etaSquared / stretch;
+      diagonal[head + 2] = etaSquared;
+      this.writeTriple(k, w[head + 1] / norm, w[head + 2] / norm);
+      return;
+    }
     for (let i = head; i < end; i++) {
       u[i] = norm > 0 ? w[i] / norm : Number(i === head + 1);
       diagonal[i] = etaSquared;
     }
-    const stretch = (w[head] + norm) ** 2;
     if (isDense(end - head)) this.writeEigenvectors(k, stretch);
     else this.writeRankTwo(k, stretch);
+  }
+
+  /** The eigenvectors for the cone of a square, which is the commonest by far. */
+  private writeTriple(k: number, u1: number, u2: number): void {
+    const { basis, inverse } = this.scaling;
+    const at = this.scaling.offset[k];
+    basis[at] = basis[at + 3] = Math.SQRT1_2;
+    basis[at + 1] = Math.SQRT1_2 * u1;
+    basis[at + 2] = Math.SQRT1_2 * u2;
+    basis[at + 4] = -Math.SQRT1_2 * u1;
+    basis[at + 5] = -Math.SQRT1_2 * u2;
+    basis[at + 7] = -u2;
+    basis[at + 8] = u1;
+    if (inverse !== basis) for (let p = at; p < at + 9; p++) inverse[p] = basis[p];
   }
 
   private writeEigenvectors(k: number, stretch: number): void {
@@ -201,6 +222,29 @@ function rotate(out: Float64Array, v: Float64Array, w: Float64Array, sign: numbe
   const weight = (sign * (v[head] + lead)) / (1 + w[head]);
   for (let i = head + 1; i < end; i++) out[i] = v[i] + weight * w[i];
   out[head] = lead;
+}
+
+/** The longest step along d, up to the limit, that keeps v in every cone. Few cones need more than a test of its end. */
+function blockedLength(
+  v: Float64Array,
+  d: Float64Array,
+  roots: Float64Array,
+  first: Int32Array,
+  limit: number,
+): number {
+  let length = limit;
+  for (let k = 0, head = first[0], end = head; k < roots.length; k++, head = end) {
+    end = first[k + 1];
+    const lead = v[head] + length * d[head];
+    let squares = 0;
+    for (let i = head + 1; i < end; i++) {
+      const entry = v[i] + length * d[i];
+      squares += entry * entry;
+    }
+    if (lead > 0 && lead * lead > squares) continue;
+    length = 1 / Math.max(1 / length, approachRate(v, d, roots[k], head, end));
+  }
+  return length;
 }
 
 /** The reciprocal of the step along d that takes v to the boundary, read off after rotating v to (1, 0). */

@@ -4,15 +4,19 @@ import type { FactorPattern } from "./ldl-pattern.js";
 // several rows at once and keep the sums in registers. A row index past the end is clamped to the last row.
 
 /**
- * Rows of L D for the update in hand, 32 entries apart, which is the widest panel. No call leaves anything in it.
- * Its size is fixed and its indices are masked so that V8 drops their bounds checks: 2.8 against 1.7 products a
- * nanosecond, for panels of 400 rows.
+ * Rows of L D for the update in hand, each as a column of a 32 x 32 matrix, which is the widest panel. No call leaves
+ * anything in it. Its size is fixed and its indices are masked so that V8 drops their bounds checks: 2.8 against 1.7
+ * products a nanosecond, for panels of 400 rows.
  */
-const scaled = new Float64Array(34 * 32);
+const scaled = new Float64Array(32 * 32 + 2);
 
-/** Takes `width` entries of L from `at`, in the columns from `first`, as that row of `scaled`. Returns their terms. */
+/** The plain kernels read their multipliers from here. */
+export const PLAIN_MULTIPLIERS = scaled;
+
+/** Takes `width` entries of L from `at`, in the columns from `first`, as a column of `out`. Returns their terms. */
 export function scaleRow(
-  row: number,
+  out: Float64Array,
+  column: number,
   entries: Float64Array,
   at: number,
   diagonal: Float64Array,
@@ -22,7 +26,7 @@ export function scaleRow(
   let terms = 0;
   for (let k = 0; k < width; k++) {
     const product = diagonal[first + k] * entries[at + k];
-    scaled[32 * row + k] = product;
+    out[32 * k + column] = product;
     terms += Math.abs(product * entries[at + k]);
   }
   return terms;
@@ -31,7 +35,7 @@ export function scaleRow(
 /**
  * The update of one panel by another, of the given width, whose row at place `from` in `rows` starts at entry `at`.
  * For q in [from, to) and p in [q, end), the entry in row rows[p] and column rows[q] loses the product of the source's
- * row p with row q - from of `scaled`. Entries above the diagonal may be changed too; nothing reads them.
+ * row p with column q - from of `scaled`. Entries above the diagonal may be changed too; nothing reads them.
  */
 export function subtractProducts(
   entries: Float64Array,
@@ -51,7 +55,7 @@ export function subtractProducts(
     const r1 = p + 1 < end ? rowBase[rows[p + 1]] : r0;
     const r2 = p + 2 < end ? rowBase[rows[p + 2]] : r1;
     for (let q = from; q < to && q <= p; q += 3) {
-      const b = (q - from) << 5;
+      const b = q - from;
       let s00 = 0,
         s01 = 0,
         s02 = 0,
@@ -62,10 +66,10 @@ export function subtractProducts(
         s21 = 0,
         s22 = 0;
       for (let k = 0; k < width; k++) {
-        const i = (b + k) & 1023;
+        const i = (b + (k << 5)) & 1023;
         const y0 = scaled[i];
-        const y1 = scaled[i + 32];
-        const y2 = scaled[i + 64];
+        const y1 = scaled[i + 1];
+        const y2 = scaled[i + 2];
         let x = entries[(a0 + k) | 0];
         s00 += x * y0;
         s01 += x * y1;
@@ -105,7 +109,7 @@ function subtractThree(
   entries[r2 + column] = e2;
 }
 
-/** Column j of the rows in entries [from, end) loses each row's product with row 0 of `scaled`, and is scaled. */
+/** Column j of the rows in entries [from, end) loses each row's product with column 0 of `scaled`, and is scaled. */
 export function finishColumn(
   entries: Float64Array,
   j: number,
@@ -124,7 +128,7 @@ export function finishColumn(
     let s2 = entries[a2 + j];
     let s3 = entries[a3 + j];
     for (let k = 0; k < j; k++) {
-      const y = scaled[k & 31];
+      const y = scaled[(k << 5) & 1023];
       s0 -= y * entries[(a0 + k) | 0];
       s1 -= y * entries[(a1 + k) | 0];
       s2 -= y * entries[(a2 + k) | 0];

@@ -7,9 +7,6 @@ const NONE = -1;
 /** This is 800 MB, and above the full factor of the largest dense matrix that is accepted. */
 const LARGEST_FACTOR = 100_000_000;
 
-/** At this many operations for each entry of the matrix, a second ordering costs less than one factorization. */
-const COSTLY = 500;
-
 /** Wider panels would leave more work to the slower loops within one. The kernels have room for no more. */
 const WIDEST_PANEL = 32;
 
@@ -28,6 +25,8 @@ export interface FactorPattern {
   readonly order: Int32Array;
   /** The entries of L, with its diagonal and without padding. */
   readonly nonzeros: number;
+  /** The sum of the squares of the lengths of the columns, which is the arithmetic of one factorization. */
+  readonly cost: number;
   readonly panelOf: Int32Array;
   /** Where each panel starts among the columns, in `rows`, and among the entries. Each ends with the total. */
   readonly columnStart: Int32Array;
@@ -53,12 +52,14 @@ interface EliminationTree {
   /** The entries in each column of L. */
   readonly count: Int32Array;
   readonly nonzeros: number;
+  readonly cost: number;
 }
 
 type Panels = Pick<FactorPattern, "panelOf" | "columnStart" | "rowStart" | "entryStart">;
 
-export function factorPattern(upper: SparseMatrix, guide?: () => SparseMatrix): FactorPattern {
-  const { order: byDegree, tree: unsorted } = chooseOrder(upper, guide);
+export function factorPattern(upper: SparseMatrix): FactorPattern {
+  const byDegree = minimumDegreeOrder(upper);
+  const unsorted = eliminationTree(permute(upper, byDegree));
   const rank = postorder(unsorted.parent);
   const order = renumber(byDegree, rank);
   const parent = renumber(unsorted.parent, rank);
@@ -67,20 +68,8 @@ export function factorPattern(upper: SparseMatrix, guide?: () => SparseMatrix): 
   const { rows, slot } = fillPanels(permute(upper, order), parent, panels);
   const { panelOf, columnStart, rowStart, entryStart } = panels;
   const targets = listTargets(panels, rows);
-  return { order, nonzeros: unsorted.nonzeros, panelOf, columnStart, rowStart, entryStart, rows, slot, targets };
-}
-
-/** Minimum degree is short-sighted, and a slightly different graph can lead it to half the arithmetic. */
-function chooseOrder(upper: SparseMatrix, guide: (() => SparseMatrix) | undefined) {
-  const orderBy = (graph: SparseMatrix) => {
-    const order = minimumDegreeOrder(graph);
-    const tree = eliminationTree(permute(upper, order));
-    return { order, tree, cost: tree.count.reduce((sum, count) => sum + count * count, 0) };
-  };
-  const plain = orderBy(upper);
-  if (!guide || plain.cost < COSTLY * upper.index.length) return plain;
-  const guided = orderBy(guide());
-  return guided.cost < plain.cost ? guided : plain;
+  const { nonzeros, cost } = unsorted;
+  return { order, nonzeros, cost, panelOf, columnStart, rowStart, entryStart, rows, slot, targets };
 }
 
 function renumber(values: Int32Array, rank: Int32Array): Int32Array {
@@ -89,20 +78,19 @@ function renumber(values: Int32Array, rank: Int32Array): Int32Array {
   return moved;
 }
 
-function permute(upper: SparseMatrix, order: Int32Array): Permuted {
-  const n = upper.columns;
+function permute({ columns: n, start: from, index: rows }: SparseMatrix, order: Int32Array): Permuted {
   const rank = new Int32Array(n);
   for (let k = 0; k < n; k++) rank[order[k]] = k;
   const start = new Int32Array(n + 1);
   for (let j = 0; j < n; j++) {
-    for (let k = upper.start[j]; k < upper.start[j + 1]; k++) start[Math.max(rank[upper.index[k]], rank[j])]++;
+    for (let k = from[j]; k < from[j + 1]; k++) start[Math.max(rank[rows[k]], rank[j])]++;
   }
   for (let j = 0; j < n; j++) start[j + 1] += start[j];
   const index = new Int32Array(start[n]);
   const source = new Int32Array(start[n]);
   for (let j = 0; j < n; j++) {
-    for (let k = upper.start[j]; k < upper.start[j + 1]; k++) {
-      const i = rank[upper.index[k]];
+    for (let k = from[j]; k < from[j + 1]; k++) {
+      const i = rank[rows[k]];
       const place = --start[Math.max(i, rank[j])];
       index[place] = Math.min(i, rank[j]);
       source[place] = k;
@@ -131,7 +119,9 @@ function eliminationTree({ start, index }: Permuted): EliminationTree {
       throw new LimitError(`the factor of a sparse matrix of order ${n} has more than ${LARGEST_FACTOR} entries`);
     }
   }
-  return { parent, count, nonzeros };
+  let cost = 0;
+  for (let j = 0; j < n; j++) cost += count[j] * count[j];
+  return { parent, count, nonzeros, cost };
 }
 
 /** New numbers that make each subtree consecutive. The fill stays the same, and like columns come together. */

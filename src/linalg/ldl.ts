@@ -1,5 +1,6 @@
-import { finishColumn, scaleRow, solveLower, solveUpper, subtractProducts } from "./ldl-kernels.js";
+import { finishColumn, PLAIN_MULTIPLIERS, scaleRow, solveLower, solveUpper } from "./ldl-kernels.js";
 import { type FactorPattern, factorPattern, SHORTEST_PANEL } from "./ldl-pattern.js";
+import { type FactorStore, factorStore } from "./ldl-store.js";
 import type { SparseMatrix } from "./sparse.js";
 
 const NONE = -1;
@@ -30,29 +31,25 @@ export class SparseLdl {
   /** The entries of L, with its diagonal. */
   readonly nonzeros: number;
   private readonly pattern: FactorPattern;
+  private readonly store: FactorStore;
   private readonly entries: Float64Array;
   private readonly diagonal: Float64Array;
   /** While factoring, the sum of the magnitudes of the terms of each pivot; while solving, the permuted vector. */
   private readonly work: Float64Array;
-  /** The entry at which each row of the current panel would have its column 0. */
-  private readonly rowBase: Int32Array;
   /** Linked lists of the panels that will next update each panel, and the place in `rows` that each has reached. */
   private readonly waiting: Int32Array;
   private readonly nextWaiting: Int32Array;
   private readonly reached: Int32Array;
 
-  /**
-   * @param upper The upper triangle, with every diagonal entry stored. Its values are not read.
-   * @param guide Gives a related pattern of the same order, whose ordering is tried too if the factor is costly.
-   */
-  constructor(upper: SparseMatrix, guide?: () => SparseMatrix) {
-    this.pattern = factorPattern(upper, guide);
+  /** @param upper The upper triangle, with every diagonal entry stored. Its values are not read. */
+  constructor(upper: SparseMatrix) {
+    this.pattern = factorPattern(upper);
     const panels = this.pattern.columnStart.length - 1;
     this.nonzeros = this.pattern.nonzeros;
-    this.entries = new Float64Array(this.pattern.entryStart[panels]);
+    this.store = factorStore(this.pattern);
+    this.entries = this.store.entries;
     this.diagonal = new Float64Array(upper.columns);
     this.work = new Float64Array(upper.columns);
-    this.rowBase = new Int32Array(upper.columns);
     this.waiting = new Int32Array(panels);
     this.nextWaiting = new Int32Array(panels);
     this.reached = new Int32Array(panels);
@@ -98,10 +95,11 @@ export class SparseLdl {
 
   private takeUpdates(panel: number): void {
     const { rows, rowStart, columnStart, entryStart } = this.pattern;
+    const { rowBase } = this.store;
     const end = columnStart[panel + 1];
     const width = end - columnStart[panel];
     let base = entryStart[panel] - columnStart[panel];
-    for (let p = rowStart[panel]; p < rowStart[panel + 1]; p++, base += width) this.rowBase[rows[p]] = base;
+    for (let p = rowStart[panel]; p < rowStart[panel + 1]; p++, base += width) rowBase[rows[p]] = base;
     for (let source = this.waiting[panel]; source !== NONE; ) {
       const next = this.nextWaiting[source];
       const from = this.reached[source];
@@ -117,7 +115,7 @@ export class SparseLdl {
   /** The places `from` to `to - 1` in `rows` are those of the source that are columns of the current panel. */
   private updateByColumn(source: number, from: number, to: number): void {
     const { rows, rowStart, columnStart, entryStart } = this.pattern;
-    const { entries, rowBase } = this;
+    const { entries, rowBase } = this.store;
     const end = rowStart[source + 1];
     const shift = entryStart[source] - rowStart[source];
     const pivot = this.diagonal[columnStart[source]];
@@ -131,14 +129,14 @@ export class SparseLdl {
 
   private updateByPanel(source: number, from: number, to: number): void {
     const { rows, rowStart, columnStart, entryStart } = this.pattern;
-    const { entries, diagonal, rowBase } = this;
+    const { entries, diagonal, store, work } = this;
     const first = columnStart[source];
     const width = columnStart[source + 1] - first;
     const at = entryStart[source] + (from - rowStart[source]) * width;
     for (let q = from; q < to; q++) {
-      this.work[rows[q]] += scaleRow(q - from, entries, at + (q - from) * width, diagonal, first, width);
+      work[rows[q]] += scaleRow(store.multipliers, q - from, entries, at + (q - from) * width, diagonal, first, width);
     }
-    subtractProducts(entries, rows, rowBase, at, width, from, to, rowStart[source + 1]);
+    store.subtract(at, width, from, to, rowStart[source + 1]);
   }
 
   /** Takes the place in `targets` at which this column starts, and returns that of the next. */
@@ -165,7 +163,7 @@ export class SparseLdl {
     const first = columnStart[panel];
     const width = columnStart[panel + 1] - first;
     for (let j = 0, row = entryStart[panel]; j < width; j++, row += width) {
-      this.work[first + j] += scaleRow(0, entries, row, diagonal, first, j);
+      this.work[first + j] += scaleRow(PLAIN_MULTIPLIERS, 0, entries, row, diagonal, first, j);
       let pivot = entries[row + j];
       for (let k = 0; k < j; k++) pivot -= diagonal[first + k] * entries[row + k] * entries[row + k];
       const reciprocal = 1 / this.setPivot(first + j, pivot, pivots);

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, it, vi } from "vitest";
+import { afterEach, describe, expect, it, vi } from "vitest";
 import { SparseLdl } from "../../src/linalg/ldl.js";
 import { fromTriplets } from "../../src/linalg/sparse.js";
 import { maxNorm } from "../../src/linalg/vector.js";
@@ -41,6 +41,15 @@ function solutionError(ldl, { columns, start, index, values }, random) {
 const range = (n) => Array.from({ length: n }, (_, i) => i);
 const twoByTwo = (value) => fromTriplets(2, 2, { row: [0, 0, 1], column: [0, 1, 1], value });
 
+function watchInstances() {
+  const { Instance, Memory, Module } = WebAssembly;
+  const made = vi.fn((_, parts) => new Instance(...parts));
+  vi.stubGlobal("WebAssembly", { Memory, Module, Instance: new Proxy(Instance, { construct: made }) });
+  return made;
+}
+
+afterEach(() => vi.unstubAllGlobals());
+
 describe("SparseLdl", () => {
   it("recovers a planted solution and the inertia, at every density", () => {
     fc.assert(
@@ -73,16 +82,28 @@ describe("SparseLdl", () => {
     expect(solutionError(ldl, upper, random)).toBeLessThan(1e-12);
   });
 
-  it("solves as well, and fills no more, whatever pattern is offered as a guide", () => {
-    const random = randomSource(2);
-    const randomEdges = () => range(3000).map(() => [random.integer(0, 999), random.integer(0, 999)]);
-    const [{ upper }, other] = [dominant(1000, randomEdges(), random), dominant(1000, randomEdges(), random)];
-    const guide = vi.fn(() => other.upper);
-    const ldl = new SparseLdl(upper, guide);
-    expect(guide).toHaveBeenCalledOnce();
-    expect(ldl.nonzeros).toBe(new SparseLdl(upper).nonzeros);
-    ldl.factor(upper.values);
-    expect(solutionError(ldl, upper, random)).toBeLessThan(1e-12);
+  it.each([true, false])("solves with a costly factor, with WebAssembly: %s", (simd) => {
+    const instances = watchInstances();
+    if (!simd) vi.stubGlobal("WebAssembly", undefined);
+    const sizes = [600, 601, 702, 803];
+    for (const size of sizes) {
+      const random = randomSource(size);
+      const edges = range(6 * size).map(() => [random.integer(0, size - 1), random.integer(0, size - 1)]);
+      const { upper, signs } = dominant(size, edges, random);
+      const ldl = new SparseLdl(upper);
+      ldl.factor(upper.values.map(() => Number.NaN));
+      expect(ldl.factor(upper.values)).toEqual({ positive: signs.filter((sign) => sign > 0).length });
+      expect(solutionError(ldl, upper, random)).toBeLessThan(1e-13);
+    }
+    expect(instances).toHaveBeenCalledTimes(simd ? sizes.length : 0);
+  });
+
+  it("loads no WebAssembly for a cheap factor, however long", () => {
+    const instances = watchInstances();
+    const chain = range(n - 1).map((i) => [i, i + 1]);
+    const { upper } = dominant(n, chain, randomSource(1));
+    expect(new SparseLdl(upper).factor(upper.values)).toBeDefined();
+    expect(instances).not.toHaveBeenCalled();
   });
 
   it("keeps rows with the same neighbours together, so that those neighbours get their whole pivots", () => {
