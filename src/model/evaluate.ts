@@ -41,7 +41,7 @@ export function evaluate(e: Expression, valueAt: (name: string) => number): Meas
   const right = evaluate(e.right, valueAt);
   // t log t is 0 at 0, however it is spelt.
   const vanishes = (factor: Measured, other: Expression, measured: Measured) =>
-    factor.value === 0 && measured.value === -Infinity && other.kind === "call" && other.name === "log";
+    factor.value === 0 && Math.abs(measured.value) === Infinity && other.kind === "call" && other.name === "log";
   if (vanishes(left, e.right, right) || vanishes(right, e.left, left)) return { value: 0, size: 0 };
   return { value: left.value * right.value, size: left.size * right.size };
 }

@@ -77,7 +77,7 @@ function* solveTuned(rewrite: QuadraticRewrite, evidence: Evidence, context: Con
     evidence.offerBound(found.bound - rewrite.allowance(v, x));
     evidence.offerPoint({
       x: restored,
-      size: measureQuadratic(rewrite.problem.objective, x).size,
+      rewrittenSize: measureQuadratic(rewrite.problem.objective, x).size,
       multipliers: () => rewrite.restoreMultipliers(v, x),
     });
   }

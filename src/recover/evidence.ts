@@ -39,7 +39,7 @@ export class Evidence extends Tally {
     let violation = this.violationOf(measured, candidate);
     if (violation > this.tolerance) violation = this.violationOf(this.withSensitivity(measured, x), candidate);
     if (!(violation <= this.tolerance)) return undefined;
-    return { ...candidate, objective: objective.value, violation, size: candidate.size ?? objective.size };
+    return { ...candidate, objective: objective.value, violation, size: objective.size };
   }
 
   private violationOf(measured: readonly Measured[], { remote }: Candidate): number {

@@ -150,7 +150,7 @@ export class Recovery {
     const restored = formulation.restorePoint(x);
     return {
       x: restored,
-      ...(restored !== x && { size: measureTerms(form.objective, x, levelsAt(form, x)).size }),
+      ...(restored !== x && { rewrittenSize: measureTerms(form.objective, x, levelsAt(form, x)).size }),
       remote: lazySurvey !== undefined && maxNorm(x) > REMOTE * lazySurvey.reach,
       multipliers: () => formulation.restoreMultipliers(v, x),
     };

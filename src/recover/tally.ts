@@ -1,8 +1,13 @@
+import { clamp } from "../linalg/vector.js";
+
 /**
  * A sum is known to a relative accuracy only while it does not cancel. One that is smaller than this fraction of its
  * terms, an optimum or a right side of zero for instance, is judged as if it had that size.
  */
 export const SMALLEST_SHARE = 1e-4;
+
+/** A rewrite may have larger terms than the user's, and so more rounding. It is excused up to this factor. */
+const MOST_INFLATION = 100;
 
 /** A point that uses up the tolerance on the rows must be this many tolerances better than one that does not. */
 const VIOLATION_PRICE = 100;
@@ -13,8 +18,8 @@ const LEAST_GAIN = 1e-4;
 export interface Candidate {
   readonly x: Float64Array;
   /** The size of the objective's terms where the bound is computed, if not in the user's own variables. */
-  readonly size?: number;
-  /** Whether the point is so far out that its terms dwarf the data, and would excuse any violation. */
+  readonly rewrittenSize?: number;
+  /** Whether the point is so far out that its terms dwarf the data, and would excuse any violation or gap. */
   readonly remote?: boolean;
   multipliers(): Float64Array;
 }
@@ -23,6 +28,7 @@ export interface Incumbent extends Candidate {
   readonly objective: number;
   /** The largest relative violation of a row. */
   readonly violation: number;
+  /** The sum of the magnitudes of the objective's terms. */
   readonly size: number;
 }
 
@@ -85,8 +91,9 @@ export class Tally {
   }
 
   /** The magnitude against which the gap at a point is judged. */
-  scaleOf({ objective, size }: Incumbent): number {
-    return Math.max(Math.abs(objective), this.smallestShare * Math.max(size, this.leastSize));
+  scaleOf({ objective, size, rewrittenSize = 0, remote }: Incumbent): number {
+    const own = Math.max(remote ? 0 : size, this.leastSize);
+    return Math.max(Math.abs(objective), this.smallestShare * clamp(rewrittenSize, own, MOST_INFLATION * own));
   }
 
   private allowedGap(point: Incumbent): number {

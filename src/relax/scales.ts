@@ -17,6 +17,9 @@ const KEPT_SPREAD = 1e-3;
 /** Rows with a zero side learn their size from their other variables; this many passes carry it along links. */
 const PASSES = 3;
 
+/** A row that is this near its side, relative to its terms, says nothing of distances. */
+const ON_SIDE = 1e-10;
+
 /** A spread is sought to within this factor, between the reciprocal of the farthest and the farthest. */
 const ROUGHLY = 1.5;
 const FARTHEST = 1e150;
@@ -86,9 +89,11 @@ function learnFromRows(form: SeparableForm, { center, spread }: Scales): void {
   const logSum = new Float64Array(form.size);
   const votes = new Int32Array(form.size);
   for (const row of form.rows) {
-    const { value } = measureTerms(row, center, levels);
+    const { value, size: terms } = measureTerms(row, center, levels);
     const distances = [row.lower, row.upper].filter(Number.isFinite).map((side) => Math.abs(side - value));
-    const size = Math.max(0, ...distances) || measureTerms(row, moved, movedLevels).size;
+    const farther = Math.max(0, ...distances);
+    // A center on an implied bound meets the row but for the allowance in that bound.
+    const size = farther > ON_SIDE * terms ? farther : measureTerms(row, moved, movedLevels).size;
     for (let k = 0; k < row.linear.length && size > 0; k++) {
       const j = variableAt(row, k);
       if (spread[j] > 0) continue;

@@ -1,5 +1,7 @@
 import { type Budget, interruption, type Steps } from "../base/steps.js";
+import { FLAT, pricesAt } from "../dual/bound.js";
 import type { Box, RelaxedPoint, SeparableForm } from "../model/form.js";
+import { levelsAt, measureTerms } from "../model/measure.js";
 import type { Bounder } from "./bounding.js";
 import { cutoffRow } from "./node-form.js";
 
@@ -33,14 +35,25 @@ export function* probe(
         linear: new Float64Array(form.size).fill(sign, j, j + 1),
         nonlinear: new Float64Array(form.size),
       };
-      const { bound, point } = yield* bounder.bound({ ...form, objective, constant: 0, rows, box }, box, {
+      const probed = { ...form, objective, constant: 0, rows, box };
+      const { bound, point } = yield* bounder.bound(probed, box, {
         start: seen.at(-1),
         slack: () => (width < Infinity ? REACHED * width : 0),
       });
-      if (bound > sign * ends[j]) ends[j] = sign * bound;
+      const safe = point ? bound - doubtAt(probed, point) : bound;
+      if (safe > sign * ends[j]) ends[j] = sign * safe;
       if (bound === Infinity || box.lower[j] > box.upper[j]) return false;
       if (point) seen.push(point);
     }
   }
   return true;
+}
+
+/**
+ * What the prices that count as zero could be worth at a solution. Beside a gap that is nothing, but an end that is
+ * off by so little can cut off an asymptote, and all that lies along it.
+ */
+function doubtAt(form: SeparableForm, { x, v }: RelaxedPoint): number {
+  const { aSize, uSize } = pricesAt(form, v);
+  return FLAT * measureTerms({ index: null, linear: aSize, nonlinear: uSize }, x, levelsAt(form, x)).size;
 }

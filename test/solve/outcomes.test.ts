@@ -30,6 +30,30 @@ describe.each(["auto", "barrier", "scs"])("on %s", (backend) => {
   });
 });
 
+test("rounding in a probed bound does not cut off the asymptote along which a problem is unbounded", async () => {
+  // On the row, y = 3x + 1 + o(1) as x grows.
+  const { bound } = await solve(model("-x - 2*y", "logsumexp(x, y) - 3*x == 1"), { nodeLimit: 10 });
+  expect(bound).toBe(-Infinity);
+});
+
+test("large terms in a rewrite do not excuse a gap", async () => {
+  // The objective is (x - y)^2 / y + x^2, whose infimum is 0.
+  const { status, objective, bound } = await solve(model("x^2/y + y - 2*x + x^2", "y >= 0"), { nodeLimit: 200 });
+  expect(bound).toBeLessThanOrEqual(0);
+  expect(status === "optimal" ? objective - bound : 0).toBeLessThan(1e-7);
+});
+
+test("a center on an implied bound does not collapse the scales", async () => {
+  const problem = parseModel("minimize x + (cosh(x - y) + (x + y)^2 - 2)^2");
+  const [direct, conic] = [await solve(problem), await solve(problem, { backend: "barrier", branch: false })];
+  expect(conic).toMatchObject({ status: "optimal", objective: expect.closeTo(direct.objective, 7) });
+});
+
+test("x log(1/x) is 0 at 0", async () => {
+  const result = await solve(model("x*log(1/x) + x", "0 <= x <= 1"));
+  expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(0, 9) });
+});
+
 describe("a function given by callbacks", () => {
   const quartic = fn.custom({ value: (t) => t ** 4, derivative: (t) => 4 * t ** 3 });
   const input = { objective: { linear: [1], nonlinear: [-1] }, constraints: [{ nonlinear: [1], upper: 16 }] };
