@@ -1,6 +1,6 @@
 import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { blockLeaders, sharedRows } from "./kkt-pattern.js";
-import { ReducedKkt } from "./reduced.js";
+import { ReducedKkt, type Regularization } from "./reduced.js";
 import type { Scaling } from "./scaling.js";
 
 /**
@@ -28,9 +28,9 @@ export class KktMatrix {
   }
 
   /** Takes on the current scaling, and factors K with its smallest pivots raised. False if that overflows. */
-  factor(regularization: number, ratio: number): boolean {
+  factor(regularization: Regularization): boolean {
     this.scaling.rowsToBasis(this.rows, this.original);
-    return this.factors.factor(regularization, ratio);
+    return this.factors.factor(regularization);
   }
 
   /** Solves in place with the regularized K. */

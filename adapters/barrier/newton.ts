@@ -10,13 +10,14 @@ import type { Scaling } from "./scaling.js";
 const LEAST_SIZE = 1e-3;
 
 /**
- * The floor under the pivots starts near the square root of rounding, which balances the error of raising a pivot
- * against that of dividing by it. At the very end it falls with mu, or it would damp every direction in which the
- * optimum is not unique. It falls no sooner, since the reciprocals of small floors drown later pivots in rounding.
+ * The floors under the pivots start near the square root of rounding, which balances the error of raising a pivot
+ * against that of dividing by it. Then they fall to these multiples of mu. That of x falls first, or it would damp every
+ * direction in which the optimum is not unique. That of the rows falls only where mu is below rounding, for its
+ * reciprocal is a term of the pivots of x, and would drown the small ones.
  */
 const MOST_REGULARIZATION = 1e-7;
 const LEAST_REGULARIZATION = 1e-12;
-const FOLLOW = 1e4;
+const FOLLOW = { column: 1e4, row: 1e9 };
 
 /** The share of an entry of the border to which an equation can be trusted to hold. */
 const NOISE = 1e-10;
@@ -95,8 +96,10 @@ export class NewtonSystem implements LinearSystem {
     const least = LEAST_SIZE * point.tau;
     const primalSize = Math.max(point.xSize, point.sSize, least);
     const dualSize = Math.max(point.zSize, least);
-    const regularization = clamp((FOLLOW * mu) / (primalSize * dualSize), LEAST_REGULARIZATION, MOST_REGULARIZATION);
-    if (!kkt.factor(caution * regularization, primalSize / dualSize)) return false;
+    const floor = (follow: number) =>
+      caution * clamp((follow * mu) / (primalSize * dualSize), LEAST_REGULARIZATION, MOST_REGULARIZATION);
+    if (!kkt.factor({ column: floor(FOLLOW.column), row: floor(FOLLOW.row), ratio: primalSize / dualSize }))
+      return false;
     this.alongIterate = point.kappa < point.tau;
     this.write(defect, residuals.dual, residuals.primal);
     if (this.alongIterate) this.borderWithResiduals(point);

@@ -3,6 +3,14 @@ import type { SparseMatrix } from "../../src/linalg/sparse.js";
 import { type Reduction, reduction } from "./kkt-pattern.js";
 import type { Scaling } from "./scaling.js";
 
+/** The least pivots of x and of the rows, relative to their terms. */
+export interface Regularization {
+  readonly column: number;
+  readonly row: number;
+  /** The size of the primal solution over that of the dual. */
+  readonly ratio: number;
+}
+
 /**
  * The factors of [0, B'; B, -D] for B = T A, with the smallest pivots raised. Any ordering would begin with the short
  * rows b, such as bounds and the cones of one function. They are eliminated here, each adding b b' / d to the block of
@@ -37,17 +45,17 @@ export class ReducedKkt {
     for (let j = A.columns + kept.length; j < upper.columns; j += 2) this.signs[j] = 1;
   }
 
-  /** False if the factors overflow. `ratio` is the size of the primal solution over that of the dual. */
-  factor(regularization: number, ratio: number): boolean {
+  /** False if the factors overflow. */
+  factor({ column, row, ratio }: Regularization): boolean {
     const { floors, signs } = this;
     const { start, values } = this.pattern.upper;
     const n = this.rows.rows;
-    this.rowFloor = regularization * ratio;
+    this.rowFloor = row * ratio;
     this.addEliminatedRows();
     // The floor of x_j follows the pivot that it would have if all rows were eliminated before it.
     for (let j = 0; j < n; j++) floors[j] = values[start[j + 1] - 1];
     this.writeKeptRows();
-    for (let j = 0; j < n; j++) floors[j] = (regularization / ratio) * Math.min(1, ratio * floors[j] || 1);
+    for (let j = 0; j < n; j++) floors[j] = (column / ratio) * Math.min(1, ratio * floors[j] || 1);
     this.writeLargeBlocks();
     return this.ldl.factor(values, { signs, threshold: 1, replacement: 1, scales: floors }) !== undefined;
   }
