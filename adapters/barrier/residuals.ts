@@ -5,7 +5,7 @@ import type { Iterate } from "./iterate.js";
 /** An objective that cancels to less than this share of its terms is judged against that share. */
 const CANCELLATION = 1e-2;
 
-/** A ray that gains less than this share of its terms may owe the gain to rounding. */
+/** A gain or an offset below this share of the terms beside it may be due to rounding. */
 const NEGLIGIBLE = 1e-12;
 
 /** Terms larger than this excuse no larger residual, or an x that runs off to infinity would excuse any. */
@@ -32,12 +32,17 @@ export class Residuals {
   readonly dual: Float64Array;
   private readonly rows: Equations;
   private readonly columns: Equations;
+  /** The size against which the gap is judged when all the terms of the objective tend to zero. */
+  private readonly leastObjective: number;
 
   constructor(private readonly program: ConeProgram) {
     this.rows = new Equations(program.b);
     this.columns = new Equations(program.c);
     this.primal = this.rows.residual;
     this.dual = this.columns.residual;
+    // The offset is then the whole answer, and must not be lost beside a large cost, unless it is itself rounding.
+    const [ofData, offset] = [this.rows.least * this.columns.least, Math.abs(program.offset)];
+    this.leastObjective = offset > NEGLIGIBLE * ofData ? Math.min(offset, ofData) : ofData;
   }
 
   measure(point: Iterate): Errors {
@@ -55,7 +60,7 @@ export class Residuals {
     const gap = Math.max(product, Math.abs(dual.priced), Math.abs(primal.priced)) / tau;
     const objective = Math.min(Math.abs(cost.value), Math.abs(cost.value + this.program.offset * tau));
     const terms = Math.max(cost.terms, dualCost.terms);
-    const gapError = gap / Math.max(objective, CANCELLATION * terms, rows.least * columns.least * tau);
+    const gapError = gap / Math.max(objective, CANCELLATION * terms, this.leastObjective * tau);
     return { solved: Math.max(primal.error, dual.error, gapError), infeasible, unbounded };
   }
 

@@ -54,7 +54,7 @@ export class Runs {
     if (!this.mayImproveOn(best) || best.error() < NEAR_OUTCOME) return best;
     // A cost that draws x far out can hide a contradiction among the rows.
     const costless = yield* this.follow({ ...tight, program: { ...tight.program, c: program.c.map(() => 0) } });
-    return costless.outcome() === "infeasible" ? costless : best;
+    return costless.conclude(this.limit).status === "infeasible" ? costless : best;
   }
 
   /** Goes on until there is an outcome, a stall or a limit. */

@@ -22,7 +22,6 @@ const BEYOND: Record<string, string[]> = {
     "a loose bound",
     "conic, right side times 100000000",
   ],
-  "barrier dual": ["a loose bound"],
 };
 /** SCS's binding drops the certificate of an infeasible or unbounded program. */
 const WITHOUT_CERTIFICATES = ["scs"];
