@@ -7,6 +7,9 @@ import { decisionsAt, type Policy, policyOf } from "./policy.js";
 import type { Requirement } from "./system.js";
 import type { Adversary, WorstCase } from "./worst-case.js";
 
+/** A value up to this many times what the data suggest counts in full towards the size of a sum. */
+const CREDIBLE = 10;
+
 /** A direction must keep each row to this fraction of the row's own terms along it. */
 const RECESSION = 1e-9;
 
@@ -14,16 +17,12 @@ const RECESSION = 1e-9;
 export class Audit {
   /** The best policy offered here. The tally may hold a better one, from the same model in other units. */
   best: { readonly point: Incumbent; readonly x: Float64Array; readonly worst: readonly WorstCase[] } | undefined;
-  /** The least magnitude on which each unknown is judged. */
-  private readonly floor: Float64Array;
 
   constructor(
     private readonly model: RobustModel,
     private readonly adversary: Adversary,
     readonly tally: Tally,
   ) {
-    this.floor = new Float64Array(model.system.size);
-    for (const { first, least, unit } of model.decisions.values()) this.floor[first] = least / unit;
     // An objective without decisions, as in a question of feasibility, has no terms to be judged by.
     const [{ base, slopes }] = model.system.requirements;
     if ([base, ...slopes.values()].flatMap((e) => e.variables).length === 1) tally.leastSize = model.goalUnit;
@@ -39,7 +38,8 @@ export class Audit {
     const { model, tally } = this;
     const { nominal } = this.adversary;
     const { goal, requirements } = model.system;
-    const sizes = requirements.map((requirement) => sizeOf(requirement, x, this.floor));
+    const magnitudes = this.magnitudes(x, Infinity);
+    const sizes = requirements.map((requirement) => sizeOf(requirement, magnitudes));
     const violation = requirements.reduce(
       (most, r, k) => (k === 0 ? 0 : Math.max(most, shortfall(r, worst[k]) / sizes[k] || 0)),
       0,
@@ -50,7 +50,7 @@ export class Audit {
       x: decisionsAt(model, x, nominal),
       objective,
       violation,
-      size: model.origins[0].unit * (sizes[0] - Math.abs(x[goal])),
+      size: model.origins[0].unit * sizeOf(requirements[0], this.magnitudes(x, CREDIBLE)),
       multipliers: () => this.multipliers(pressures),
     };
     tally.keep(point);
@@ -81,6 +81,21 @@ export class Audit {
     const [{ best }, { nominal }] = [this, this.adversary];
     const isIncumbent = best && best.point === this.tally.incumbent;
     return isIncumbent && nominal ? policyOf(this.model, best.x, best.worst, nominal) : null;
+  }
+
+  /**
+   * The magnitude on which each unknown is judged. Huge values that cancel, as the coefficients of a and b can where
+   * a + b = 1, must not excuse a violation or a gap.
+   * @param most The largest multiple of its typical size that the constant of a rule counts for.
+   */
+  private magnitudes(x: Float64Array, most: number): Float64Array {
+    const magnitudes = new Float64Array(x.length);
+    for (const { first, features, unit, typical, least } of this.model.decisions.values()) {
+      magnitudes[first] = Math.max(least / unit, Math.min(Math.abs(x[first]), (most * typical) / unit));
+      const cap = CREDIBLE * Math.max(magnitudes[first], typical / unit);
+      for (let i = first + 1; i <= first + features.length; i++) magnitudes[i] = Math.min(Math.abs(x[i]), cap);
+    }
+    return magnitudes;
   }
 
   private *worstCases(requirements: readonly Requirement[], x: Float64Array): Steps<WorstCase[]> {
@@ -114,11 +129,8 @@ function shortfall({ equality }: Requirement, { least }: WorstCase): number {
 }
 
 /** The sum of the magnitudes of a requirement's terms, over a set whose coordinates are of order 1. */
-function sizeOf({ base, slopes }: Requirement, x: Float64Array, floor?: Float64Array): number {
+function sizeOf({ base, slopes }: Requirement, x: Float64Array): number {
   const size = ({ variables, weights, constant }: Affine) =>
-    variables.reduce(
-      (sum, i, k) => sum + Math.abs(weights[k]) * Math.max(Math.abs(x[i]), floor?.[i] ?? 0),
-      Math.abs(constant),
-    );
+    variables.reduce((sum, i, k) => sum + Math.abs(weights[k] * x[i]), Math.abs(constant));
   return [...slopes.values()].reduce((sum, slope) => sum + size(slope), size(base));
 }

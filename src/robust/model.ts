@@ -14,6 +14,8 @@ import { mapped, type Requirement, type System, unknown } from "./system.js";
 export interface Decision extends Size {
   readonly name: string;
   readonly first: number;
+  /** Only the conditioning of a solve depends on it. */
+  readonly unit: number;
   readonly features: readonly Feature[];
 }
 
@@ -104,9 +106,9 @@ export class RobustModel {
     const features = featuresOf(set, problem.parameters, rule);
     const seen = new Map(problem.adjustable.map(({ variable, sees }) => [variable, new Set(sees)]));
     let first = 0;
-    for (const [name, { unit, least }] of sizes) {
+    for (const [name, { typical, least }] of sizes) {
       const usable = features.filter(({ needs }) => needs.every((parameter) => seen.get(name)?.has(parameter)));
-      this.decisions.set(name, { name, first, unit: units.get(name) ?? unit, least, features: usable });
+      this.decisions.set(name, { name, first, unit: units.get(name) ?? typical, typical, least, features: usable });
       first += 1 + usable.length;
     }
     return first;

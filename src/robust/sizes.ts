@@ -6,8 +6,8 @@ import type { Reading } from "./set.js";
 export type ReadRow = ReadonlyMap<string | null, Reading>;
 
 export interface Size {
-  /** What the decision is expected to be near. Only the conditioning of a solve depends on it. */
-  readonly unit: number;
+  /** What the data lead one to expect. */
+  readonly typical: number;
   /** The smallest size that the data give it. A value of zero is judged on this scale. */
   readonly least: number;
 }
@@ -40,12 +40,12 @@ export function decisionSizes(
     const smallest = weights.reduce((most, [name, w]) => Math.min(most, w * (least.get(name) ?? 0)), Infinity);
     for (const [name, weight] of weights) least.set(name, smallest / weight);
   }
-  const typical = median([...reaches.values()].flat()) ?? 1;
+  const overall = median([...reaches.values()].flat()) ?? 1;
   return new Map(
     [...reaches].map(([name, own]) => {
       const known = least.get(name) ?? Infinity;
-      const floor = known < Infinity ? known : typical;
-      return [name, { unit: Math.min(median(own) ?? floor, caps.get(name) ?? Infinity), least: floor }];
+      const floor = known < Infinity ? known : overall;
+      return [name, { typical: Math.min(median(own) ?? floor, caps.get(name) ?? Infinity), least: floor }];
     }),
   );
 }

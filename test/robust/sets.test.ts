@@ -92,6 +92,14 @@ test.each([
   for (const rule of ["linear", "separable"] as const) await expectOptimum(newsvendors(set), optimum, { rule });
 });
 
+test("on a set without interior, the bounds still hold the optimum and the status is true to them", async () => {
+  const set = "kl(a, 0.7) + kl(b, 0.3) <= 0; a + b == 1";
+  const { status, objective, bound } = await solveText(newsvendors(set), { rule: "linear", backend: "barrier" });
+  expect(bound).toBeLessThanOrEqual(3.75 + 1e-6);
+  expect(objective ?? Infinity).toBeGreaterThanOrEqual(3.75 - 1e-6);
+  expect(status === "optimal").toBe(objective !== null && objective - bound < 1e-6);
+});
+
 test("a set that leaves the cost without limit is named as the cause", async () => {
   const { status, reason } = await solveText(newsvendors("-1 <= a <= 1; b >= 0"));
   expect(status).toBe("unknown");

@@ -118,6 +118,15 @@ describe("a backend that lies", () => {
     [ENDLESS, "unbounded", -Infinity],
   ] as const;
 
+  test("cannot hide a gap behind huge values that cancel", async () => {
+    // The optimum is 1, and x and y may rise together. Both have the unit 1, and are the program's first columns.
+    const text = "minimize x - y \n subject to \n x - y >= a \n uncertainty \n -1 <= a <= 1";
+    const solve = honest((s) => ({ ...s, x: s.x.map((t, j) => t + ([1e9 + 1, 1e9][j] ?? 0)) }));
+    const { status, objective, bound } = await solveText(text, { backend: { name: "remote", solve } });
+    expect(bound).toBeLessThanOrEqual(1);
+    expect([status, objective > 1.5]).toEqual(["feasible", true]);
+  });
+
   test.each(Object.entries(LIES))("and %s never causes a false claim", async (name, lie) => {
     for (const [text, truth, optimum] of TRUTHS) {
       const { status, objective, bound } = await solveText(text, { backend: { name, solve: lie } });
