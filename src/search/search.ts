@@ -53,6 +53,8 @@ class Search {
   private readonly brancher: Brancher;
   /** The variables on which the relaxation can be wrong. */
   private readonly splittable: readonly number[];
+  /** Whether the rows leave one of them without an end. */
+  private readonly isOpen: boolean;
   private readonly root: Box;
   private readonly frontier: Frontier;
   /** A second cover of the root, by patterns, with the open nodes among them. The two covers take turns. */
@@ -77,6 +79,7 @@ class Search {
     this.brancher = new Brancher(formulation, scales);
     const factors = formulation.products.flatMap(({ left, right }) => [left, right]);
     this.splittable = [...new Set([...factors, ...[...concaveLevels(form)].filter((j) => functionAt(form, j))])];
+    this.isOpen = endsOf(implied, this.splittable) < 2 * this.splittable.length;
   }
 
   *run(): Steps<SearchOutcome> {
@@ -85,7 +88,7 @@ class Search {
     if (!this.context.branch) return { nodes: 0, reason: "the search is turned off" };
     if (root) this.plant(root);
     for (let turn = 0; ; turn++) {
-      evidence.offerBound(Math.min(this.leastBound, this.retired));
+      this.offerBound(this.leastBound);
       const reason = this.reasonToStop();
       if (reason || evidence.isSettled) return { nodes: this.nodes, reason: reason ?? "" };
       if (this.rival && turn % 2 === 1) yield* this.advanceRival(this.rival);
@@ -119,6 +122,7 @@ class Search {
   private reasonToStop(): string | undefined {
     const { frontier, context, obstacle } = this;
     if (this.leastBound >= this.recovery.evidence.cutoff || this.retired === -Infinity) {
+      if (this.isAdrift) return "the best point lies too far out for a proof, and the problem may be unbounded";
       return obstacle ?? "no feasible point was found that meets the bound";
     }
     if (this.unanswered >= PATIENCE) return "the backend's answers on the nodes could not be verified";
@@ -134,7 +138,7 @@ class Search {
     for (let round = 0; ; round++) {
       const { bound, point } = yield* this.evaluate(node);
       node = { ...node, bound, start: point };
-      evidence.offerBound(Math.min(bound, this.retired));
+      this.offerBound(bound);
       if (!context.branch || evidence.isSettled) return node;
       this.report();
       if (round === 0 && box.lower.length <= EXPLORATION.largestSize)
@@ -232,9 +236,21 @@ class Search {
 
   /** The cutoff, for narrowing boxes. What is cut away with it has that bound and no better. */
   private useCutoff(): number {
-    const cutoff = this.context.branch ? this.recovery.evidence.cutoff : Infinity;
+    const cutoff = this.context.branch && !this.isAdrift ? this.recovery.evidence.cutoff : Infinity;
     this.retire(cutoff);
     return cutoff;
+  }
+
+  private offerBound(bound: number): void {
+    if (!this.isAdrift) this.recovery.evidence.offerBound(Math.min(bound, this.retired));
+  }
+
+  /**
+   * Whether the best point has run far out, with nothing to hold it. A price that counts as zero is worth a great
+   * deal out there, so the boxes around it could be emptied by rounding alone.
+   */
+  private get isAdrift(): boolean {
+    return this.isOpen && this.recovery.evidence.incumbent?.remote === true;
   }
 
   private retire(bound: number): void {
