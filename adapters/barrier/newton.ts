@@ -11,9 +11,10 @@ const LEAST_SIZE = 1e-3;
 
 /**
  * The floors under the pivots start near the square root of rounding, which balances the error of raising a pivot
- * against that of dividing by it. Then they fall to these multiples of mu. That of x falls first, or it would damp every
- * direction in which the optimum is not unique. That of the rows falls only where mu is below rounding, for its
- * reciprocal is a term of the pivots of x, and would drown the small ones.
+ * against that of dividing by it. Then they fall to these multiples of mu. That of x falls first, or it would damp
+ * every direction in which the optimum is not unique. That of the rows falls only where mu is below rounding, for its
+ * reciprocal is a term of the pivots of x, and would drown the small ones. On the way to a certificate the two fall
+ * together, since a damped z makes a rough one.
  */
 const MOST_REGULARIZATION = 1e-7;
 const LEAST_REGULARIZATION = 1e-12;
@@ -98,9 +99,9 @@ export class NewtonSystem implements LinearSystem {
     const dualSize = Math.max(point.zSize, least);
     const floor = (follow: number) =>
       caution * clamp((follow * mu) / (primalSize * dualSize), LEAST_REGULARIZATION, MOST_REGULARIZATION);
-    if (!kkt.factor({ column: floor(FOLLOW.column), row: floor(FOLLOW.row), ratio: primalSize / dualSize }))
-      return false;
     this.alongIterate = point.kappa < point.tau;
+    const [column, row] = [floor(FOLLOW.column), floor(this.alongIterate ? FOLLOW.row : FOLLOW.column)];
+    if (!kkt.factor({ column, row, ratio: primalSize / dualSize })) return false;
     this.write(defect, residuals.dual, residuals.primal);
     if (this.alongIterate) this.borderWithResiduals(point);
     else this.borderWithData(point);
