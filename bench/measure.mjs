@@ -8,7 +8,6 @@ export async function timed(call) {
   let result;
   for (let total = 0; total < ENOUGH_SECONDS && times.length < MOST_CALLS; total += times.at(-1)) {
     result = undefined;
-    globalThis.gc();
     const started = performance.now();
     result = await call();
     times.push((performance.now() - started) / 1000);

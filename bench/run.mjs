@@ -36,9 +36,7 @@ print(["Work", "Ours", "Against", "Ratio", "Target"]);
 print(Array(5).fill("---"));
 const points = [];
 for (const name of options.only) {
-  const child = fork(new URL("suite.mjs", import.meta.url), [name, JSON.stringify(options)], {
-    execArgv: ["--expose-gc"],
-  });
+  const child = fork(new URL("suite.mjs", import.meta.url), [name, JSON.stringify(options)]);
   child.on("message", (message) => (message.point ? points.push(message.point) : printRow(message)));
   const [code] = await once(child, "close");
   if (code !== 0) process.exitCode = 1;

@@ -1,3 +1,4 @@
+import { exp } from "../functions/exp.js";
 import type { ConvexFunction } from "../functions/types.js";
 import type { Range } from "../linalg/range.js";
 import { LINEAR, type SeparableForm } from "../model/form.js";
@@ -19,7 +20,8 @@ export type RowPass = (form: SeparableForm, origin: number, offset: number, stri
 
 /** The pass for a form, and the power with which the row's value grows towards a pole. */
 export function rowPassFor({ functions }: SeparableForm): { pass: RowPass; order: number } {
-  return functions.length === 1 && isSquare(functions[0]) ? { pass: sumSquares, order: 2 } : { pass: sumAny, order: 1 };
+  if (functions.every(isSquare)) return { pass: sumSquares, order: 2 };
+  return { pass: functions.every((f) => f === exp) ? sumExponentials : sumAny, order: 1 };
 }
 
 function isSquare({ polynomial, left, right }: ConvexFunction): boolean {
@@ -66,6 +68,26 @@ const sumSquares: RowPass = ({ size, objective, rows }, origin, offset, stride, 
     value += linear + nonlinear;
     terms += Math.abs(linear) + Math.abs(nonlinear);
     rate += gradient * gradient * give;
+  }
+  return { value, terms, rate };
+};
+
+/** The same for e^t, whose value and curvature equal its slope. That saves two of three calls, and half the time. */
+const sumExponentials: RowPass = ({ size, objective, rows }, origin, offset, stride, x) => {
+  const { linear: alpha0, nonlinear: beta0 } = objective;
+  const { linear: alpha, nonlinear: beta } = rows[0];
+  let value = 0;
+  let terms = 0;
+  let rate = 0;
+  for (let j = 0; j < size; j += stride) {
+    const pull = -(alpha0[j] + origin * alpha[j] + offset * alpha[j]);
+    const slope = pull / (beta0[j] + origin * beta[j] + offset * beta[j]);
+    x[j] = Math.log(slope);
+    const linear = alpha[j] * x[j];
+    const nonlinear = beta[j] * slope;
+    value += linear + nonlinear;
+    terms += Math.abs(linear) + Math.abs(nonlinear);
+    rate += (alpha[j] + nonlinear) ** 2 / pull;
   }
   return { value, terms, rate };
 };

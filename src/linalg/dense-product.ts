@@ -1,17 +1,17 @@
-import { type Kernels, simdWorkspace } from "./simd.js";
-
 /** Rows are taken this many at a time, so that an entry of x or `out` is loaded once for all of them. */
 const BLOCK = 4;
 
-/** out = Ax for a symmetric A. It reads the lower triangle alone, since the speed of memory is the limit. */
-export function multiplyDense(a: Float64Array, x: Float64Array, out: Float64Array, kernels?: Kernels): void {
+/**
+ * out = Ax for a symmetric A. It reads the lower triangle alone, since the speed of memory is the limit. SIMD does
+ * not repay the copy of A into its own memory.
+ */
+export function multiplyDense(a: Float64Array, x: Float64Array, out: Float64Array): void {
   const size = x.length;
   for (let i = 0; i < size; i++) out[i] = 0;
   for (let top = 0; top < size; top += BLOCK) {
     const bottom = Math.min(top + BLOCK, size);
     const blocked = bottom - top === BLOCK ? top : 0;
-    if (blocked > 0 && kernels) kernels.addBlockProducts(size, top);
-    else if (blocked > 0) addBlockProducts(a, x, out, top);
+    if (blocked > 0) addBlockProducts(a, x, out, top);
     for (let i = top; i < bottom; i++) {
       const row = i * size;
       let sum = a[row + i] * x[i];
@@ -22,20 +22,6 @@ export function multiplyDense(a: Float64Array, x: Float64Array, out: Float64Arra
       out[i] += sum;
     }
   }
-}
-
-/** The same product for many vectors, which repays a copy of a large matrix into the memory of the SIMD kernels. */
-export function repeatedDenseProduct(a: Float64Array, size: number): (x: Float64Array, out: Float64Array) => void {
-  const room = simdWorkspace(size, 2 * size);
-  if (!room) return (x, out) => multiplyDense(a, x, out);
-  room.values.set(a);
-  const input = room.values.subarray(a.length, a.length + size);
-  const output = room.values.subarray(a.length + size);
-  return (x, out) => {
-    input.set(x);
-    multiplyDense(room.values, input, output, room.kernels);
-    out.set(output);
-  };
 }
 
 /** The block of four rows left of the diagonal, and its mirror image above it. */

@@ -3,7 +3,6 @@ import { KERNELS_BASE64 } from "./kernels-wasm.js";
 /** The exports of kernels.wat, which act on the memory of one workspace. */
 export interface Kernels {
   subtractProducts(size: number, top: number, column: number): void;
-  addBlockProducts(size: number, top: number): void;
   subtractPanel(at: number, width: number, count: number, height: number, rows: number, rowBase: number): void;
 }
 
@@ -20,9 +19,9 @@ const PAGE_BYTES = 2 ** 16;
 
 let compiled: WebAssembly.Module | undefined;
 
-/** Room for a matrix and `extra` more numbers, if the matrix is large and the host has WebAssembly with SIMD. */
-export function simdWorkspace(size: number, extra = 0): Workspace | undefined {
-  const length = size * size + extra;
+/** Room for a matrix if it is large and the host has WebAssembly with SIMD. */
+export function simdWorkspace(size: number): Workspace | undefined {
+  const length = size * size;
   const memory = size < LEAST_SIMD_ORDER ? undefined : simdMemory(8 * length);
   return memory && { values: new Float64Array(memory.buffer, 0, length), kernels: memory.kernels };
 }

@@ -1,6 +1,6 @@
 import { LimitError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { multiplyDense, repeatedDenseProduct } from "./dense-product.js";
+import { multiplyDense } from "./dense-product.js";
 import { addTransposedProduct, fromTriplets, type SparseMatrix } from "./sparse.js";
 import { addScaled, dot } from "./vector.js";
 
@@ -31,9 +31,8 @@ export function multiply(
 /** Writes Ax to `out`, for a symmetric A. */
 export type Operator = (x: Float64Array, out: Float64Array) => void;
 
-/** The product with a matrix, prepared for many vectors. A null matrix is zero. */
+/** The product with a matrix. A null matrix is zero. */
 export function asOperator(matrix: SymmetricMatrix | null): Operator {
-  if (matrix?.kind === "dense") return repeatedDenseProduct(matrix.values, matrix.size);
   return (x, out) => (matrix ? multiply(matrix, x, out) : out.fill(0));
 }
 

@@ -22,8 +22,8 @@ export interface Standing {
 }
 
 /**
- * What a backend is wanted for: a linear program, one with cones, one whose answer gets no polish, many small ones in
- * a row, or a check that must not depend on the user's choice.
+ * What a backend is wanted for: a linear program, a small one with cones, one that is large or gets no polish, many
+ * small ones in a row, or a check that must not depend on the user's choice.
  */
 export type Work = "linear" | "conic" | "precise" | "repeated" | "native";
 
@@ -45,6 +45,9 @@ export interface Context {
 const FEW_ROWS = 10;
 const SMALL_STEP = 1e6;
 
+/** Up to this many variables SCS and the barrier method take about as long. Beyond it the barrier is the faster. */
+const FIRST_ORDER_SIZE = 500;
+
 export function methodsFor(form: SeparableForm, context: Context, repeated = false): Method[] {
   const { tuned, tolerance, budget } = context;
   const dual = dualMethod(tolerance, budget);
@@ -53,9 +56,11 @@ export function methodsFor(form: SeparableForm, context: Context, repeated = fal
   const m = form.rows.length;
   const suitsDual =
     tuned === "auto" && form.blocks.length === 0 && (m <= FEW_ROWS || (form.size + m) * m * m <= SMALL_STEP);
-  const linear = form.functions.every((f) => f.polyhedral) && form.blocks.every((block) => block.function.polyhedral);
-  const conic = context
-    .engines(repeated ? "repeated" : linear ? "linear" : "conic")
-    .map((engine) => conicMethod(engine, tolerance));
+  const conic = context.engines(repeated ? "repeated" : workFor(form)).map((engine) => conicMethod(engine, tolerance));
   return suitsDual ? [dual, ...conic] : conic;
+}
+
+function workFor({ size, functions, blocks }: SeparableForm): Work {
+  if (functions.every((f) => f.polyhedral) && blocks.every((block) => block.function.polyhedral)) return "linear";
+  return size <= FIRST_ORDER_SIZE ? "conic" : "precise";
 }
