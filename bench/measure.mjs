@@ -1,8 +1,11 @@
 /** Calls are repeated until they have taken this long together, within the limits on their number. */
-const ENOUGH_SECONDS = 2;
-const MOST_CALLS = 41;
+const ENOUGH_SECONDS = 5;
+const MOST_CALLS = 61;
 
-/** The median time of a call, and its last result. A call that is slow enough to warm itself up is made once. */
+/**
+ * The median time of the later half of the calls, by which the compiler has warmed up, and the last result. A call that
+ * is slow enough to warm itself up is made once.
+ */
 export async function timed(call) {
   const times = [];
   let result;
@@ -12,7 +15,7 @@ export async function timed(call) {
     result = await call();
     times.push((performance.now() - started) / 1000);
   }
-  return { seconds: median(times), result };
+  return { seconds: median(times.slice(times.length >> 1)), result };
 }
 
 export function median(values) {

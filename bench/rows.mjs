@@ -17,7 +17,8 @@ export function speedup(work, ours, peer, target) {
   const row = { work, ours: cell(ours), target: target && `≥ ${target}×` };
   if (!peer) return { ...row, against: "not installed" };
   const ratio = peer.seconds / ours.seconds;
-  return { ...row, against: cell(peer), ratio: `${figure(ratio)}× faster`, met: target && ratio >= target };
+  const verdict = ratio >= 1 ? `${figure(ratio)}× faster` : `${figure(1 / ratio)}× slower`;
+  return { ...row, against: cell(peer), ratio: verdict, met: target && ratio >= target };
 }
 
 /** How many times a yardstick's time we take. */

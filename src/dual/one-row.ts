@@ -17,6 +17,8 @@ const NEARLY_MET = 1e-10;
 const PASSES = 100;
 /** A larger problem starts from the root for about this many of its blocks, which is good to a percent or two. */
 const SAMPLE = 4096;
+/** A sample that grows with a huge problem is as cheap in proportion, and can save it a pass. */
+const WIDEST_STRIDE = 255;
 const SAMPLE_MET = 1e-4;
 
 export function suitsOneRow(form: SeparableForm): boolean {
@@ -28,7 +30,7 @@ export function* maximizeOneRow(form: SeparableForm, options: DualOptions): Step
   const poles = new Poles(form);
   const search = new RootSearch(form, poles, options.start?.v[0] ?? 0);
   if (!search.hasRoom()) return undefined;
-  const stride = Math.floor(form.size / SAMPLE) | 1;
+  const stride = Math.min(Math.floor(form.size / SAMPLE) | 1, WIDEST_STRIDE);
   if (stride > 4) {
     for (let k = 0; k < PASSES && search.advance(stride, SAMPLE_MET) === "moved"; k++) yield;
     search.reopen();
