@@ -17,7 +17,8 @@ export function speedup(work, ours, peer, target) {
   const row = { work, ours: cell(ours), target: target && `≥ ${target}×` };
   if (!peer) return { ...row, against: "not installed" };
   const ratio = peer.seconds / ours.seconds;
-  const verdict = ratio >= 1 ? `${figure(ratio)}× faster` : `${figure(1 / ratio)}× slower`;
+  const factor = Math.max(ratio, 1 / ratio);
+  const verdict = `${factor < 1.1 ? factor.toFixed(2) : figure(factor)}× ${ratio >= 1 ? "faster" : "slower"}`;
   return { ...row, against: cell(peer), ratio: verdict, met: target && ratio >= target };
 }
 

@@ -15,15 +15,17 @@ export class Answers {
   /** The change of the prices, relative to their terms, that the answer can follow. Zero if there is no answer. */
   readonly margin: Float64Array;
   private readonly hulls: Hulls;
+  private readonly room: Float64Array<ArrayBuffer>;
 
   constructor(private readonly form: SeparableForm) {
     [this.x, this.y, this.give, this.slope, this.margin] = [0, 1, 2, 3, 4].map(() => new Float64Array(form.size));
     this.hulls = new Hulls(form);
+    this.room = new Float64Array(4 * form.size);
   }
 
   respond(v: Float64Array): void {
     const { x, y, give, slope, margin, hulls } = this;
-    const prices = pricesAt(this.form, v);
+    const prices = pricesAt(this.form, v, 1, this.room.fill(0));
     const { a, u, aSize, uSize } = prices;
     let terms = 0;
     for (let j = 0; j < x.length; j++) {

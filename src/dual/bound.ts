@@ -35,10 +35,17 @@ export interface Prices {
   readonly uSize: Float64Array;
 }
 
-/** @param weight The objective's multiplier: 1 for a bound, 0 for a proof of infeasibility. */
-export function pricesAt(form: SeparableForm, v: Float64Array, weight = 1): Prices {
+/**
+ * @param weight The objective's multiplier: 1 for a bound, 0 for a proof of infeasibility.
+ * @param all Zeroed room for the four vectors.
+ */
+export function pricesAt(
+  form: SeparableForm,
+  v: Float64Array,
+  weight = 1,
+  all = new Float64Array(4 * form.size),
+): Prices {
   const n = form.size;
-  const all = new Float64Array(4 * n);
   const [a, u, aSize, uSize] = [0, 1, 2, 3].map((k) => all.subarray(k * n, (k + 1) * n));
   const prices = { a, u, aSize, uSize };
   if (weight !== 0) addPrices(prices, weight, form.objective);

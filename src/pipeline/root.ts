@@ -15,7 +15,7 @@ const ROUNDS = 3;
 /** The relaxation is known well enough to blame it for a gap when its own gap is this fraction of that one. */
 const RESOLVED = 1e-2;
 
-/** From this size on, a polish costs more than the dual method, and is left out if the answer is good enough. */
+/** From this size on, a polish costs as much as a good part of the solve, and is left out if the answer is good enough. */
 const LARGE = 1000;
 
 /** Why an attempt did not settle the problem, and what might. */
@@ -89,11 +89,11 @@ function* digestPoint(
   point: RelaxedOutcome & RelaxedPoint,
 ): Steps<Shortfall | undefined> {
   const { evidence } = recovery;
-  if (method.exact) {
+  const large = recovery.form.size >= LARGE;
+  if (method.exact || large) {
     recovery.takeAsIs(point);
-    const large = recovery.form.size >= LARGE;
-    if (large && point.levels.size > 0) yield* pinSlackBlocks(recovery, method, point);
-    if (evidence.isWithin(large ? 1 : SHARP)) return undefined;
+    if (method.exact && large && point.levels.size > 0) yield* pinSlackBlocks(recovery, method, point);
+    if (evidence.isWithin(method.exact && large ? 1 : SHARP)) return undefined;
   }
   const bound = yield* recovery.refine(point);
   if (evidence.isSettled) return undefined;
