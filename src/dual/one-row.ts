@@ -3,7 +3,7 @@ import { bisect } from "../linalg/roots.js";
 import { clamp } from "../linalg/vector.js";
 import { isOneRow, type RelaxedOutcome, type SeparableForm } from "../model/form.js";
 import { type DualOptions, MARGIN, ON_WALL } from "./options.js";
-import { Poles, type RowPass, type RowSums, rowPassFor } from "./row-sums.js";
+import { Poles, type RowKernel, type RowSums, rowKernelFor } from "./row-sums.js";
 
 /*
  * The method of Section 4 for one row and strictly convex functions without bounds. Between two poles the row's value
@@ -39,14 +39,13 @@ export function* maximizeOneRow(form: SeparableForm, options: DualOptions): Step
   const met = stride > 4 ? clamp(1e-3 * options.tolerance, MET, NEARLY_MET) : MET;
   for (let iterations = 1; iterations <= PASSES; iterations++) {
     const state = search.advance(1, met);
-    const { x } = search;
     const v = Float64Array.of(search.origin + search.offset);
-    if (state === "met") return { status: "solved", iterations, x, v, levels: new Map() };
+    if (state === "met") return { status: "solved", iterations, x: search.finish(), v, levels: new Map() };
     if (state === "lost") return undefined;
     if (state === "pinned") return hardCase(form, poles, search, iterations);
     yield;
     const reason = interruption(options.budget);
-    if (reason) return { status: "stopped", reason, iterations, x, v, levels: new Map() };
+    if (reason) return { status: "stopped", reason, iterations, x: search.finish(), v, levels: new Map() };
   }
   return undefined;
 }
@@ -58,7 +57,8 @@ function hardCase(
   search: RootSearch,
   iterations: number,
 ): RelaxedOutcome | undefined {
-  const { x, origin, offset, excess } = search;
+  const { origin, offset, excess } = search;
+  const x = search.finish();
   const j = excess < 0 ? poles.lowerBlock : poles.upperBlock;
   if (origin !== (excess < 0 ? poles.lower : poles.upper) || !weightless(form, j, origin)) return undefined;
   const rise = -excess / form.rows[0].nonlinear[j];
@@ -92,13 +92,12 @@ function cancels(first: number, second: number, fraction: number): boolean {
 
 /** A bracketed search for v, which it keeps as an offset from the nearest of zero and the two poles. */
 class RootSearch {
-  readonly x: Float64Array;
   origin = 0;
   offset = 0;
   /** The row's value less the side that v prices. */
   excess = Infinity;
-  private readonly pass: RowPass;
-  private readonly order: number;
+  private readonly x: Float64Array;
+  private readonly kernel: RowKernel;
   /** The offsets at which the excess was last positive and negative. */
   private below = -Infinity;
   private above = Infinity;
@@ -114,7 +113,7 @@ class RootSearch {
     guess: number,
   ) {
     this.x = new Float64Array(form.size);
-    ({ pass: this.pass, order: this.order } = rowPassFor(form));
+    this.kernel = rowKernelFor(form);
     const lowest = this.lowest();
     const highest = this.highest();
     const inside = guess >= lowest && guess <= highest;
@@ -127,6 +126,12 @@ class RootSearch {
 
   hasRoom(): boolean {
     return this.lowest() <= this.highest();
+  }
+
+  /** The minimizers at the last evaluation. This ends the search. */
+  finish(): Float64Array {
+    this.kernel.finish?.(this.x);
+    return this.x;
   }
 
   /** The least offset that keeps a margin from the pole and gives v a sign that the row allows. */
@@ -160,7 +165,7 @@ class RootSearch {
   advance(stride: number, tolerance: number): "met" | "moved" | "pinned" | "lost" {
     const { form, offset } = this;
     const sums = scaled(
-      this.pass(form, this.origin, offset, stride, this.x),
+      this.kernel.pass(form, this.origin, offset, stride, this.x),
       form.size / Math.ceil(form.size / stride),
     );
     const { lower, upper } = form.rows[0];
@@ -183,7 +188,7 @@ class RootSearch {
 
   /** The step d to the root of C + A / (1 + bend d)^order, fitted to the excess and the last two rates. */
   private modelStep(excess: number, rate: number): number {
-    const { order } = this;
+    const { order } = this.kernel;
     const change = 1 - (rate / this.rate) ** (1 / (order + 1));
     if (this.step !== 0 && Math.abs(change) > 1e-9 && Number.isFinite(change)) this.bend = change / this.step;
     this.rate = rate;

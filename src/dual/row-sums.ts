@@ -18,10 +18,18 @@ export interface RowSums {
  */
 export type RowPass = (form: SeparableForm, origin: number, offset: number, stride: number, x: Float64Array) => RowSums;
 
-/** The pass for a form, and the power with which the row's value grows towards a pole. */
-export function rowPassFor({ functions }: SeparableForm): { pass: RowPass; order: number } {
+export interface RowKernel {
+  readonly pass: RowPass;
+  /** The power with which the row's value grows towards a pole. */
+  readonly order: number;
+  /** Turns what the last pass wrote into the minimizers, in place, if it left that for the end. */
+  readonly finish?: (x: Float64Array) => void;
+}
+
+export function rowKernelFor({ functions }: SeparableForm): RowKernel {
   if (functions.every(isSquare)) return { pass: sumSquares, order: 2 };
-  return { pass: functions.every((f) => f === exp) ? sumExponentials : sumAny, order: 1 };
+  if (functions.every((f) => f === exp)) return { pass: sumExponentials, order: 1, finish: takeLogarithms };
+  return { pass: sumAny, order: 1 };
 }
 
 function isSquare({ polynomial, left, right }: ConvexFunction): boolean {
@@ -72,7 +80,7 @@ const sumSquares: RowPass = ({ size, objective, rows }, origin, offset, stride, 
   return { value, terms, rate };
 };
 
-/** The same for e^t, whose value and curvature equal its slope. That saves two of three calls, and half the time. */
+/** The same for e^t, whose value and curvature equal its slope. Writing that slope to x saves all three calls. */
 const sumExponentials: RowPass = ({ size, objective, rows }, origin, offset, stride, x) => {
   const { linear: alpha0, nonlinear: beta0 } = objective;
   const { linear: alpha, nonlinear: beta } = rows[0];
@@ -82,8 +90,8 @@ const sumExponentials: RowPass = ({ size, objective, rows }, origin, offset, str
   for (let j = 0; j < size; j += stride) {
     const pull = -(alpha0[j] + origin * alpha[j] + offset * alpha[j]);
     const slope = pull / (beta0[j] + origin * beta[j] + offset * beta[j]);
-    x[j] = Math.log(slope);
-    const linear = alpha[j] * x[j];
+    x[j] = slope;
+    const linear = alpha[j] === 0 ? 0 : alpha[j] * Math.log(slope);
     const nonlinear = beta[j] * slope;
     value += linear + nonlinear;
     terms += Math.abs(linear) + Math.abs(nonlinear);
@@ -91,6 +99,10 @@ const sumExponentials: RowPass = ({ size, objective, rows }, origin, offset, str
   }
   return { value, terms, rate };
 };
+
+function takeLogarithms(x: Float64Array): void {
+  for (let j = 0; j < x.length; j++) x[j] = Math.log(x[j]);
+}
 
 /** The open interval of v in which every block has a minimizer, with the block that sets each end. */
 export class Poles implements Range {

@@ -42,11 +42,11 @@ export interface Context {
 }
 
 /** The dual method costs n m^2 a step. It is the fastest up to this many rows, or while that product stays small. */
-const FEW_ROWS = 10;
+const FEW_ROWS = 40;
 const SMALL_STEP = 1e6;
 
 /** Up to this many variables SCS and the barrier method take about as long. Beyond it the barrier is the faster. */
-const FIRST_ORDER_SIZE = 500;
+const FIRST_ORDER_SIZE = 100;
 
 export function methodsFor(form: SeparableForm, context: Context, repeated = false): Method[] {
   const { tuned, tolerance, budget } = context;
