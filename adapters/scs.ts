@@ -94,7 +94,9 @@ function runSlice(instance: Scs, program: ConeProgram, run: Run, start: Iterate 
   return answer;
 }
 
-/** SCS refuses a matrix without rows, columns or entries, so such a one gets an idle row or column and a stored zero. */
+/**
+ * SCS refuses a matrix without rows, columns or entries, so such a one gets an idle row or column and a stored zero.
+ */
 function inputOf({ A, b, c, cones }: ConeProgram) {
   const m = Math.max(A.rows, 1);
   const n = Math.max(A.columns, 1);

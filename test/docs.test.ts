@@ -24,7 +24,9 @@ function samplesIn(language: string) {
   );
 }
 
-/** Runs a module. Each line that ends in `// => text` gives one entry of `promised`, and should give one of `printed`. */
+/**
+ * Runs a module. Each line that ends in `// => text` gives one entry of `promised`, and should give one of `printed`.
+ */
 async function outputOf(code: string) {
   const promised: string[] = [];
   const lines = code.split("\n").map((line, k) => {

@@ -15,7 +15,9 @@ const BALANCED = 2;
  */
 export type Balance = "largest" | "geometric";
 
-/** A program with entries near 1. Multiplying its x and y by the scales, entry by entry, gives those of the original. */
+/**
+ * A program with entries near 1. Multiplying its x and y by the scales, entry by entry, gives those of the original.
+ */
 export interface Equilibrated {
   readonly program: ConeProgram;
   readonly xScale: Float64Array;

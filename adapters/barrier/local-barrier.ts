@@ -1,7 +1,7 @@
 /**
  * The barrier of a dual exponential or power cone near one point z, whose entries are here named p, q and r.
- * Both have the form f = -sum of log(phi(p, q) +- r) - pWeight log |p| - qWeight log q, with phi concave and homogeneous.
- * The exponential cone has only the face phi + r.
+ * Both have the form f = -sum of log(phi(p, q) +- r) - pWeight log |p| - qWeight log q, with phi concave and
+ * homogeneous. The exponential cone has only the face phi + r.
  *
  * Changes are measured as (a, b, c) = (dp / p, dq / q, dr). Then d phi = pSlope a + qSlope b, the second derivative of
  * phi is -bend (a - b)^2, and d bend / bend = share a + (1 - share) b.

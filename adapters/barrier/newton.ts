@@ -26,7 +26,9 @@ const NOISE = 1e-10;
 /** Factors whose first solution has an error below this share of mu are not checked again. */
 const TRUSTED = 1e-4;
 
-/** What a step is asked to do: ds + H dz = -g, kappa dtau + tau dkappa = -gKappa, and remove a share of the residuals. */
+/**
+ * What a step is asked to do: ds + H dz = -g, kappa dtau + tau dkappa = -gKappa, and remove a share of the residuals.
+ */
 export interface Target {
   readonly g: Float64Array;
   readonly gKappa: number;

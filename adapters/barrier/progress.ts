@@ -13,7 +13,9 @@ const OUTCOMES: readonly Outcome[] = ["solved", "infeasible", "unbounded"];
 const PATIENCE = 8;
 const GAIN = 0.9;
 
-/** Above this error a solution may lie on a far smaller scale, and falling s'z counts as progress, short of underflow. */
+/**
+ * Above this error a solution may lie on a far smaller scale, and falling s'z counts as progress, short of underflow.
+ */
 const FAR = 1e-4;
 const LEAST_GAP = 1e-40;
 

@@ -32,7 +32,9 @@ export class Scaling {
   readonly diagonal: Float64Array;
   /** T by rows, always well conditioned; for a large block, p and then q. */
   readonly basis: Float64Array;
-  /** The inverse of T, by columns. That is `basis` itself if all blocks are second-order, since their T is orthogonal. */
+  /**
+   * The inverse of T, by columns. That is `basis` itself if all blocks are second-order, since their T is orthogonal.
+   */
   readonly inverse: Float64Array;
   private readonly work = new Float64Array(LARGEST_DENSE);
 

@@ -224,7 +224,9 @@ function rotate(out: Float64Array, v: Float64Array, w: Float64Array, sign: numbe
   out[head] = lead;
 }
 
-/** The longest step along d, up to the limit, that keeps v in every cone. Few cones need more than a test of its end. */
+/**
+ * The longest step along d, up to the limit, that keeps v in every cone. Few cones need more than a test of its end.
+ */
 function blockedLength(
   v: Float64Array,
   d: Float64Array,

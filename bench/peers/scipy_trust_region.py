@@ -45,4 +45,5 @@ for setting in 10.0 ** -np.arange(1, 13):
     if worst <= request["accuracy"]:
         break
 seconds = statistics.median(seconds_for(problems, setting) for _ in range(5))
-json.dump({"name": "SciPy", "seconds": seconds, "error": worst, "solved": bool(worst <= request["accuracy"])}, sys.stdout)
+solved = bool(worst <= request["accuracy"])
+json.dump({"name": "SciPy", "seconds": seconds, "error": worst, "solved": solved}, sys.stdout)

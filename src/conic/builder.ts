@@ -138,7 +138,9 @@ export class ConeBuilder {
   }
 }
 
-/** The sections one above another. Rows come in order, so the entries that a row has for one variable meet, and add up. */
+/**
+ * The sections one above another. Rows come in order, so the entries that a row has for one variable meet, and add up.
+ */
 function stack(sections: readonly Section[], columns: number): SparseMatrix {
   const start = columnStarts(sections, columns);
   const next = start.slice();

@@ -13,7 +13,8 @@ export interface EmittedDual {
   readonly multipliers: Affine[];
   /**
    * The program's point times `weight`, from the multipliers of the finished builder's rows, where `weight` is the
-   * multiplier of `value` there: 1 if `-value` was minimized, and 0 in a certificate of infeasibility, which gives a ray.
+   * multiplier of `value` there: 1 if `-value` was minimized, and 0 in a certificate of infeasibility, which gives a
+   * ray.
    */
   point(builtMultipliers: Float64Array, weight: number): Float64Array;
 }

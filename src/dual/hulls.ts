@@ -88,7 +88,9 @@ export class Hulls {
       : this.atUpper[j] + this.capSlope[j] * fromUpper;
   }
 
-  /** The infimum of a x + u y over the hull of a block with a function, where u != 0 and a is known to within aError. */
+  /**
+   * The infimum of a x + u y over the hull of a block with a function, where u != 0 and a is known to within aError.
+   */
   infimum(j: number, a: number, u: number, aError: number): number {
     const least = this.least(j, a, u, aError);
     // Anything else means that the minimizer is too far out to be represented.

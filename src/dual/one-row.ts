@@ -101,7 +101,9 @@ class RootSearch {
   /** The offsets at which the excess was last positive and negative. */
   private below = -Infinity;
   private above = Infinity;
-  /** The last step, the rate before it, and the reciprocal of the distance to the pole that would explain its change. */
+  /**
+   * The last step, the rate before it, and the reciprocal of the distance to the pole that would explain its change.
+   */
   private step = 0;
   private rate = Number.NaN;
   private bend = 0;

@@ -57,7 +57,9 @@ const sumAny: RowPass = ({ size, functions, functionOf, objective, rows }, origi
   return { value, terms, rate };
 };
 
-/** The same with the calls written out, which cost more than the arithmetic once a process has used several functions. */
+/**
+ * The same with the calls written out, which cost more than the arithmetic once a process has used several functions.
+ */
 const sumSquares: RowPass = ({ size, objective, rows }, origin, offset, stride, x) => {
   const { linear: alpha0, nonlinear: beta0 } = objective;
   const { linear: alpha, nonlinear: beta } = rows[0];

@@ -17,7 +17,9 @@ const ROW_SOFTNESS = 1e-2;
 /** A block is let loose when its curvature is this many times that of its springs. */
 const LOOSE_MARGIN = 4;
 
-/** The dual of the relaxation with a pair of springs on each block: a concave function of v with a gradient everywhere. */
+/**
+ * The dual of the relaxation with a pair of springs on each block: a concave function of v with a gradient everywhere.
+ */
 export class SmoothedDual {
   readonly columns: Columns;
   readonly hulls: Hulls;
@@ -232,7 +234,9 @@ export class SmoothedDual {
     return Math.sqrt(energy / (this.softness * this.unit));
   }
 
-  /** One step of Newton's method. Where the function is flat, the damping sets its length; it fades while steps succeed. */
+  /**
+   * One step of Newton's method. Where the function is flat, the damping sets its length; it fades while steps succeed.
+   */
   ascend(): number {
     const { direction, residual } = this;
     this.aim();

@@ -34,7 +34,9 @@ export function planFor(problem: DeterministicProblem): Plan {
   return problem.kind === "separable" ? separablePlan(problem) : quadraticPlan(problem);
 }
 
-/** The form in which the paper would state a problem: in the user's variables if it is (21) there, else diagonalized. */
+/**
+ * The form in which the paper would state a problem: in the user's variables if it is (21) there, else diagonalized.
+ */
 export function naturalFormulation(problem: DeterministicProblem, plan: Plan): Formulation {
   const stated = problem.kind === "quadratic" && !isDiagonal(problem) ? undefined : plan.direct();
   if (stated && !notSeparable(new Structure(stated))) return stated;

@@ -15,7 +15,9 @@ const ROUNDS = 3;
 /** The relaxation is known well enough to blame it for a gap when its own gap is this fraction of that one. */
 const RESOLVED = 1e-2;
 
-/** From this size on, a polish costs as much as a good part of the solve, and is left out if the answer is good enough. */
+/**
+ * From this size on, a polish costs as much as a good part of the solve, and is left out if the answer is good enough.
+ */
 const LARGE = 1000;
 
 /** Why an attempt did not settle the problem, and what might. */
@@ -106,7 +108,9 @@ function* digestPoint(
   return { reason, remedy: "rescale" };
 }
 
-/** Holds the slack blocks where repair puts them, and lets the many others make up for that, which costs them little. */
+/**
+ * Holds the slack blocks where repair puts them, and lets the many others make up for that, which costs them little.
+ */
 function* pinSlackBlocks(recovery: Recovery, method: Method, point: RelaxedPoint): Steps<void> {
   const box = domainBox(recovery.form);
   const form = { ...recovery.form, box };

@@ -27,7 +27,10 @@ export class ActiveSet {
     this.sides = new Int8Array(form.rows.length);
   }
 
-  /** A constraint is active if it is nearer than its multiplier is large. Moves x onto its bounds and clears v off the rows. */
+  /**
+   * A constraint is active if it is nearer than its multiplier is large. Moves x onto its bounds and clears v off the
+   * rows.
+   */
   guess(x: Float64Array, v: Float64Array): void {
     const { at, units } = this;
     for (let j = 0; j < x.length; j++) {

@@ -91,7 +91,9 @@ export class RobustModel {
     for (const { variable, sees } of problem.adjustable) {
       const l = sees.length > 0 ? rows.findIndex((row) => row.get(variable)?.weights.size) : -1;
       if (l < 0) continue;
-      const fault = `the adjustable variable ${variable} has an uncertain coefficient here, which no decision rule supports; make the coefficient certain, or decide ${variable} here and now`;
+      const fault =
+        `the adjustable variable ${variable} has an uncertain coefficient here, which no decision rule supports; ` +
+        `make the coefficient certain, or decide ${variable} here and now`;
       throw refusal(
         problem,
         fault,

@@ -17,7 +17,9 @@ import { type Patterns, patternsOf } from "./wells.js";
 /** Local searches from scattered points before the first split, on problems small enough for them to be cheap. */
 const EXPLORATION = { starts: 4, largestSize: 500 };
 
-/** The root of a small problem is probed once, and again while that gives some variable a new end. More gained nothing. */
+/**
+ * The root of a small problem is probed once, and again while that gives some variable a new end. More gained nothing.
+ */
 const PROBING = { rounds: 8, mostVariables: 100 };
 
 /** A node that will be split anyway needs its bound only to this fraction of its distance from the cutoff. */
@@ -171,10 +173,10 @@ class Search {
     const blind = brancher.widest(box, bound === -Infinity && unheld.length > 0 ? unheld : this.splittable);
     if (blind) return frontier.divide({ ...node, bound, start: point }, blind);
     this.retire(bound);
-    this.obstacle =
-      unheld.length > 0
-        ? `no finite bound can be derived for ${recovery.formulation.variableName(unheld[0])}; state one to let the search finish`
-        : "the search cannot prove more at this precision";
+    const name = unheld.length > 0 && recovery.formulation.variableName(unheld[0]);
+    this.obstacle = name
+      ? `no finite bound can be derived for ${name}; state one to let the search finish`
+      : "the search cannot prove more at this precision";
   }
 
   /** Narrows a node's box, bounds it, and looks for a feasible point near the solution of its relaxation. */

@@ -125,7 +125,9 @@ export class Patterns {
     return due ? this.nodeIfNew() : undefined;
   }
 
-  /** Whether the pattern with one more well moved is below the ceiling. The sweep enters it if so, or if it leads on. */
+  /**
+   * Whether the pattern with one more well moved is below the ceiling. The sweep enters it if so, or if it leads on.
+   */
   private tryMoving(well: number, leadsOn: boolean): boolean {
     const { surcharges, values, moved, width, ceiling } = this;
     const from = moved.length * width;

@@ -17,7 +17,10 @@ export interface ExportOptions extends Pick<SolveOptions, "form" | "rule"> {
   readonly to: "cbf" | "lp";
 }
 
-/** The relaxation of a problem, or the counterpart of a robust one, as the text of a file. Its optimum is in the user's sense. */
+/**
+ * The relaxation of a problem, or the counterpart of a robust one, as the text of a file. Its optimum is in the user's
+ * sense.
+ */
 export function exportModel(problem: Problem, options: ExportOptions): string {
   checkProblem(problem);
   checkFields(options, ["to", "form", "rule"], "options");

@@ -1,7 +1,9 @@
 import type { ConeSolution } from "../conic/backend.js";
 import type { ConeProgram } from "../conic/program.js";
 
-/** A backend's answer, with a failure in place of anything malformed. Backends include users' own, in plain JavaScript. */
+/**
+ * A backend's answer, with a failure in place of anything malformed. Backends include users' own, in plain JavaScript.
+ */
 export function sanitized(answer: ConeSolution | undefined, { c, b }: ConeProgram): ConeSolution {
   const iterations = Number(answer?.iterations) || 0;
   switch (answer?.status) {

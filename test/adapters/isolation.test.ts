@@ -34,7 +34,9 @@ function isRunning(pid: number) {
   }
 }
 
-/** A Node process that has `backend` and runs `script`. The flag that it needs would break a child that inherited it. */
+/**
+ * A Node process that has `backend` and runs `script`. The flag that it needs would break a child that inherited it.
+ */
 function host(script: string) {
   const opening = `const backend = (await import(process.argv[1])).isolate("toy", process.argv[2]);`;
   const flags = ["--input-type=module", "--eval", `${opening} ${script}`];

@@ -26,7 +26,9 @@ export function folderWith(files: Readonly<Record<string, string | Uint8Array>> 
   return folder;
 }
 
-/** The source of a user's backend, which runs `body` and then the barrier solver. `body` sees `settings` and `calls`. */
+/**
+ * The source of a user's backend, which runs `body` and then the barrier solver. `body` sees `settings` and `calls`.
+ */
 export function backendModule(name: string, body = ""): string {
   return `import barrier from "${pathToFileURL(join(DIST, "adapters/barrier/index.js"))}";
     let calls = 0;

@@ -2,7 +2,9 @@ import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/index.js";
 import { expectOptimum, newsvendors, solveText } from "./models.js";
 
-/** The largest value of 3a + 2b - c on a set, once as a right side and once through the counterpart's dual variables. */
+/**
+ * The largest value of 3a + 2b - c on a set, once as a right side and once through the counterpart's dual variables.
+ */
 const supportModels = (set: string) => [
   `minimize t \n subject to \n t >= 3*a + 2*b - c \n uncertainty \n ${set}`,
   `minimize (3*a + 2*b - c)*x \n subject to \n 1 <= x <= 2 \n uncertainty \n ${set}`,

@@ -62,8 +62,8 @@ const OUTER = [
 ];
 
 /**
- * Minimize sum g_j(x_j^2 - c_j) + a'x within a ball. With y = x^2 the Lagrangian is convex in (x, y), and it is least at
- * the planted point if u_j = g_j' + v >= 0 and a_j = -2 u_j x_j. In the `slack` first blocks u_j = 0.
+ * Minimize sum g_j(x_j^2 - c_j) + a'x within a ball. With y = x^2 the Lagrangian is convex in (x, y), and it is least
+ * at the planted point if u_j = g_j' + v >= 0 and a_j = -2 u_j x_j. In the `slack` first blocks u_j = 0.
  */
 export function plantComposite(random, { count, slack }) {
   const v = random.uniform(0.5, 2);

@@ -4,7 +4,9 @@ import { Lagrangian } from "../bound.js";
 import { guessMultiplier } from "./guess.js";
 import { MultiplierSearch, type OneRowSolution } from "./search.js";
 
-/** A solve takes one factorization after a good guess and up to about 20 without one. Past this it is not converging. */
+/**
+ * A solve takes one factorization after a good guess and up to about 20 without one. Past this it is not converging.
+ */
 const MAX_FACTORIZATIONS = 60;
 
 /** Lanczos' method settles in 200 steps on a random matrix of any order that is stored densely. */

@@ -67,8 +67,8 @@ function complementary(random, cones, degenerate) {
 
 /**
  * A program whose outcome is known, because the answer was chosen first and the data derived from it.
- * `spread` is the number of decades by which rows, columns, b and c are scaled up or down. `dense` fills some rows and a
- * column, `noise` is the size of entries that rounding has left in place of zeros, and `box` bounds every |x|.
+ * `spread` is the number of decades by which rows, columns, b and c are scaled up or down. `dense` fills some rows and
+ * a column, `noise` is the size of entries that rounding has left in place of zeros, and `box` bounds every |x|.
  */
 export function planted(
   seed,
