@@ -143,7 +143,9 @@ export function blockTerm({ first, size, function: f }: Block, { a, u, aSize, uS
   if (Math.abs(u[first]) <= FLAT * uSize[first]) {
     return slopes.every((slope, i) => Math.abs(slope) <= CANCELLATION * aSize[first + i]) ? 0 : -Infinity;
   }
-  if (u[first] < 0) return -Infinity;
+  // Only a norm grows as one variable falls. Otherwise that slope must be excused by its own terms, not another's.
+  const falls = f.shape.kind !== "norm" && slopes.some((slope, i) => slope > CANCELLATION * aSize[first + i]);
+  if (u[first] < 0 || falls) return -Infinity;
   const s = slopes.map((slope) => -slope / u[first]);
   const slack = (CANCELLATION * (maxNorm(aSize.subarray(first, first + size)) + uSize[first] * maxNorm(s))) / u[first];
   return roundedDown(-u[first] * f.conjugate(s, slack));

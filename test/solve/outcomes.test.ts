@@ -73,6 +73,7 @@ test.each([
   ["3*x^2 + 2*y + logsumexp(x, y)", "2*exp(x) + logsumexp(x, y) - 3*softplus(y) == 1"],
   ["3*logsumexp(x, y) - x^2", "x^4 + y <= 5"],
   ["x", "x^2 - 2*logsumexp(x, y) <= 0"],
+  ["-x*y - 3*y^2", "-logsumexp(x, y) - 3*y^2 == 0"],
 ])("%s, which falls without limit along %s, gets no bound from rounding far out", async (objective, row) => {
   expect(await solve(model(objective, row), { nodeLimit: 100 })).toMatchObject({ bound: -Infinity });
 });
