@@ -82,7 +82,7 @@ const sumSquares: RowPass = ({ size, objective, rows }, origin, offset, stride, 
   return { value, terms, rate };
 };
 
-/** The same for e^t, whose value and curvature equal its slope. Writing that slope to x saves all three calls. */
+/** The same for e^t, whose value and curvature equal its slope. It writes that slope to x, and not its logarithm. */
 const sumExponentials: RowPass = ({ size, objective, rows }, origin, offset, stride, x) => {
   const { linear: alpha0, nonlinear: beta0 } = objective;
   const { linear: alpha, nonlinear: beta } = rows[0];

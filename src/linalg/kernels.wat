@@ -1,6 +1,6 @@
-;; The inner loops of cholesky.ts, dense-product.ts and ldl-kernels.ts, two columns at a time. Each has a plain twin
+;; The inner loops of cholesky.ts and ldl-kernels.ts, two columns at a time. Each has a plain twin
 ;; in those files. Arguments of exports count entries, and all else counts bytes.
-;; For the dense kernels, memory starts with a row-major matrix of order $size.
+;; For the dense kernel, memory starts with a row-major matrix of order $size.
 ;; `npm run kernels` turns this file into kernels-wasm.ts.
 (module
   (import "host" "memory" (memory 0))

@@ -31,11 +31,6 @@ export function multiply(
 /** Writes Ax to `out`, for a symmetric A. */
 export type Operator = (x: Float64Array, out: Float64Array) => void;
 
-/** The product with a matrix. A null matrix is zero. */
-export function asOperator(matrix: SymmetricMatrix | null): Operator {
-  return (x, out) => (matrix ? multiply(matrix, x, out) : out.fill(0));
-}
-
 /** x'Mx */
 export function quadraticForm(matrix: SymmetricMatrix, x: Float64Array): number {
   return dot(x, multiply(matrix, x));

@@ -1,5 +1,5 @@
 import { lowestRitzVector } from "../../linalg/lanczos.js";
-import { asOperator, diagonalEntry, linearCombination, quadraticForm } from "../../linalg/symmetric.js";
+import { diagonalEntry, linearCombination, quadraticForm } from "../../linalg/symmetric.js";
 import { clamp, maxNorm } from "../../linalg/vector.js";
 import type { Quadratic, QuadraticProblem } from "../../model/problem.js";
 import { scaledOperator } from "./guess.js";
@@ -66,7 +66,7 @@ export class Bracket {
       (_, i) => Math.abs(diagonalEntry(B, i)) + Math.abs(v * diagonalEntry(D, i)),
     );
     const scales = terms.map((term) => 1 / Math.sqrt(term || 1));
-    const operator = scaledOperator(asOperator(H), scales, terms);
+    const operator = scaledOperator(H, scales, terms);
     const z = lowestRitzVector(operator, size, Math.min(size, CURVATURE_STEPS)).map((entry, i) => entry * scales[i]);
     const ofRow = D ? quadraticForm(D, z) : 0;
     this.keep(v, ofRow);

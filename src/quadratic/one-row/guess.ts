@@ -1,6 +1,6 @@
 import { type Budget, interruption, type Steps } from "../../base/steps.js";
 import { Lanczos, scatteredVector } from "../../linalg/lanczos.js";
-import { asOperator, diagonalEntry, multiply, type Operator } from "../../linalg/symmetric.js";
+import { diagonalEntry, multiply, type Operator, type SymmetricMatrix } from "../../linalg/symmetric.js";
 import { addScaled, dot } from "../../linalg/vector.js";
 import type { QuadraticProblem, QuadraticRow } from "../../model/problem.js";
 
@@ -85,14 +85,15 @@ function asShell({ size, objective }: QuadraticProblem, row: QuadraticRow): Shel
   const b = objective.matrix && atCentre !== 0 ? multiply(objective.matrix, centre) : new Float64Array(size);
   addScaled(b, 1 / 2, objective.linear);
   for (let i = 0; i < size; i++) b[i] *= scales[i];
-  return { operator: scaledOperator(asOperator(objective.matrix), scales, centre), b, inner, outer, sign };
+  return { operator: scaledOperator(objective.matrix, scales, centre), b, inner, outer, sign };
 }
 
-/** diag(scales) A diag(scales) */
-export function scaledOperator(operator: Operator, scales: Float64Array, scratch: Float64Array): Operator {
+/** diag(scales) A diag(scales). A null matrix is zero. */
+export function scaledOperator(A: SymmetricMatrix | null, scales: Float64Array, scratch: Float64Array): Operator {
+  if (!A) return (_, out) => out.fill(0);
   return (x, out) => {
     for (let i = 0; i < x.length; i++) scratch[i] = scales[i] * x[i];
-    operator(scratch, out);
+    multiply(A, scratch, out);
     for (let i = 0; i < x.length; i++) out[i] *= scales[i];
   };
 }
